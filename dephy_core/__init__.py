@@ -1,0 +1,1 @@
+"""The implementation of dephy. Programs and plugins import `dephy`, the public API."""

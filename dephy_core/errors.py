@@ -1,0 +1,34 @@
+"""The one exception and the one warning of dephy, and help in wording them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DephyError(Exception):
+    """Input that dephy cannot use. The message names the cause and, where known, the remedy."""
+
+
+class DephyWarning(UserWarning):
+    """Something suspicious, repaired or assumed, which did not stop the work."""
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest choices, or all of them when they are few.
+
+    >>> suggest("thetl", ["ta", "thetal", "qt"])
+    'Did you mean thetal?'
+    """
+    by_lower = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(str(word).lower(), by_lower, n=3, cutoff=0.7)
+    if near:
+        return f"Did you mean {' or '.join(by_lower[match] for match in near)}?"
+    if 0 < len(by_lower) <= 30:
+        return f"Choose from {', '.join(by_lower.values())}."
+    return ""
+
+
+def require_choice(what: str, word: object, choices: Iterable[str]) -> None:
+    """Raise unless `word` is one of `choices`."""
+    choices = list(choices)
+    if not isinstance(word, str) or word not in choices:
+        raise DephyError(f"unknown {what} {word!r}. {suggest(word, choices)}".rstrip())
