@@ -1,0 +1,1 @@
+"""Files: version 1 netCDF, text tables, source data and atomic writes."""

@@ -1,0 +1,140 @@
+"""The source files of cases: from a local archive, else from the cache, else downloaded."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, Any
+
+from dephy_core.errors import DephyError
+from dephy_core.io.atomic import staged
+from dephy_core.io.progress import Bar, progress
+
+if TYPE_CHECKING:
+    from dephy_core.arrays import Array
+    from dephy_core.io.tables import Table
+
+ARCHIVE_URL = (
+    "https://raw.githubusercontent.com/GdR-DEPHY/DEPHY-SCM/abb1424cd32e7ee9cd8bbce847ba0e841446ac33"
+)
+"""The community's archive, at the commit that the checksums belong to."""
+_TIMEOUT = 30  # s
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def cache_folder() -> Path:
+    """Return DEPHY_CACHE, or else dephy's folder in the user's cache."""
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("DEPHY_CACHE") or user_cache_path("dephy")).expanduser()
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A file that a case reads. List it in the case's `data`."""
+
+    path: str
+    """Its path in the community's archive, and under DEPHY_ARCHIVE."""
+    sha256: str
+    url: str = ""
+    """Its address, if it is not in the community's archive."""
+
+    def __post_init__(self) -> None:
+        path = PurePosixPath(self.path)
+        if path.is_absolute() or ".." in path.parts or not path.parts:
+            raise DephyError(f"the path of a data file must be relative, not {self.path!r}")
+
+    @property
+    def address(self) -> str:
+        """Where it is downloaded from. DEPHY_ARCHIVE_URL names a mirror of the whole archive."""
+        mirror = os.environ.get("DEPHY_ARCHIVE_URL", "").rstrip("/")
+        return f"{mirror}/{self.path}" if mirror else self.url or f"{ARCHIVE_URL}/{self.path}"
+
+    @property
+    def available(self) -> bool:
+        """Whether it is under DEPHY_ARCHIVE or in the cache, so that it needs no download."""
+        return self._in_archive() is not None or self._in_cache().is_file()
+
+    def _in_archive(self) -> Path | None:
+        archive = os.environ.get("DEPHY_ARCHIVE")
+        local = Path(archive).expanduser() / self.path if archive else None
+        return local if local is not None and local.is_file() else None
+
+    def _in_cache(self) -> Path:
+        return cache_folder() / self.sha256[:16] / PurePosixPath(self.path).name
+
+    def fetch(self) -> Path:
+        """Return the path of a copy whose checksum is right, downloading it if there is none."""
+        if (local := self._in_archive()) is not None:
+            if _sha256(local) != self.sha256:
+                raise DephyError(
+                    f"{local} has the wrong checksum: it is not the {self.path} that the case was"
+                    f" written for. Replace it with {self.address}, or unset DEPHY_ARCHIVE"
+                )
+            return local
+        cached = self._in_cache()
+        if not cached.is_file() or _sha256(cached) != self.sha256:
+            self._download(cached)
+        return cached
+
+    def _download(self, target: Path) -> None:
+        import pooch
+
+        pooch.get_logger().setLevel("ERROR")
+        with staged(target.parent) as stage, progress(target.name) as bar:
+            downloader = pooch.HTTPDownloader(progressbar=_Bytes(bar), timeout=_TIMEOUT)
+            try:
+                known = f"sha256:{self.sha256}"
+                pooch.retrieve(self.address, known, target.name, stage, downloader=downloader)
+            except (OSError, ValueError) as error:  # the errors of requests are OSErrors
+                raise DephyError(
+                    f"cannot get {self.path} from {self.address}: {_cause(error)}. Without a"
+                    " network, set DEPHY_ARCHIVE to a folder that holds it under that path"
+                ) from error
+
+    def table(self, **options: Any) -> Table:
+        """Read it as text; the options are those of `read_table`."""
+        from dephy_core.io.tables import read_table
+
+        return read_table(self.fetch(), **options)
+
+    def arrays(self) -> dict[str, Array]:
+        """Read it as netCDF: each variable as doubles, times as numbers, NaN where missing."""
+        from dephy_core.io import netcdf
+
+        return {name: each.values for name, each in netcdf.load(self.fetch()).variables.items()}
+
+
+class _Bytes:
+    """A progress bar with the methods that pooch calls."""
+
+    def __init__(self, bar: Bar) -> None:
+        self._bar, self._done, self.total = bar, 0, 0
+
+    def update(self, count: int) -> None:
+        self._done += count
+        self._bar.show(self._done, self.total or None)
+
+    def reset(self) -> None:
+        self._done = 0
+
+    def close(self) -> None:
+        """Leave the bar to its owner."""
+
+
+def _cause(error: Exception) -> str:
+    import requests
+
+    if isinstance(error, requests.HTTPError) and error.response is not None:
+        return f"the server answered {error.response.status_code} {error.response.reason}"
+    if isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return "the download broke off"
+    if isinstance(error, requests.ConnectionError | requests.Timeout):
+        return "the server cannot be reached"
+    return "what came has the wrong checksum" if "hash" in str(error) else str(error)

@@ -1,0 +1,179 @@
+"""Global attributes as real files give them, turned into Metadata and a Setup."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from dephy_core.errors import DephyError
+from dephy_core.model.metadata import (
+    NOTE_ATTRIBUTES,
+    TEXT_ATTRIBUTES,
+    Metadata,
+    format_date,
+    parse_date,
+)
+from dephy_core.model.setup import (
+    RADIATION_MODES,
+    RADIATIVE_TENDENCIES,
+    SHORTEST_TIMESCALE,
+    STATE_FORMS,
+    SURFACE_MODES,
+    SURFACE_TYPES,
+    SWITCHES,
+    Nudging,
+    Setup,
+)
+from dephy_core.model.validity import Departure
+from dephy_core.model.vocabulary import FORCED
+
+# Attributes that the writer derives afresh, under their present and earlier names.
+_DERIVED = ("format_version", "forc_zh", "forc_pa", "forc_z", "forc_p")
+_SYNONYMS = {"radiation": {"no": "off"}}
+
+
+class AttributeDecoder:
+    """Takes the attributes one by one, noting each departure; what remains is unknown."""
+
+    def __init__(self, attrs: Mapping[str, Any], departures: list[Departure]) -> None:
+        self._left = {name: value for name, value in attrs.items() if name not in _DERIVED}
+        self._departures = departures
+        self._absent = [] if "format_version" in attrs else ["format_version"]
+
+    def _note(self, code: str, name: str, message: str, repair: str = "") -> None:
+        self._departures.append(Departure(code, message, name, repair=repair))
+
+    def _number(self, name: str) -> float | None:
+        if name not in self._left:
+            return None
+        value = self._left.pop(name)
+        try:
+            number = float(np.asarray(value).item())
+        except (ValueError, TypeError):
+            number = math.nan
+        if not math.isfinite(number):
+            self._note("illegal-flag", name, f"{value!r} is not a number")
+            return None
+        if isinstance(value, str):
+            self._note("illegal-flag", name, f"it is the text {value!r}", "read as a number")
+        return number
+
+    def _switch(self, name: str) -> bool:
+        value = self._number(name)
+        if value not in (None, 0, 1):
+            self._note("illegal-flag", name, f"it is {value:g}, not 0 or 1")
+        return value == 1
+
+    def _choice(self, name: str, choices: Collection[str], default: str) -> str:
+        if name not in self._left:
+            self._note("missing-attribute", name, "it is missing", f"assumed {default!r}")
+            return default
+        given = str(self._left.pop(name))
+        value = given.strip().lower()
+        value = _SYNONYMS.get(name, {}).get(value, value)
+        if value not in choices:
+            self._note("illegal-flag", name, f"{given!r} is not one of {', '.join(choices)}")
+            return default
+        if value != given:
+            code = "spelling" if given in _SYNONYMS.get(name, {}) else "illegal-flag"
+            self._note(code, name, f"it is spelled {given!r}", f"read as {value!r}")
+        return value
+
+    def _require(self, flag: str, needed: Collection[str], names: Collection[str]) -> list[str]:
+        """Return those of `needed` that exist; a flag that is on needs at least one."""
+        found = [name for name in needed if name in names]
+        if not found:
+            message = f"it is on, but the file has no {' or '.join(needed)}"
+            self._note("flag-without-variable", flag, message)
+        return found
+
+    def _nudging(self, name: str, names: Collection[str], active: set[str]) -> Nudging | None:
+        flag = f"nudging_{name}"
+        is_float = isinstance(self._left.get(flag), float | np.floating)
+        timescale = self._number(flag)
+        height, pressure = self._number(f"zh_{flag}"), self._number(f"pa_{flag}")
+        if not timescale:
+            return None
+        if timescale != -1 and not SHORTEST_TIMESCALE <= timescale < 2**31:
+            if 0 < timescale < SHORTEST_TIMESCALE:
+                self._note("wrong-unit", flag, f"{timescale:g} s looks like hours, or like 'on'")
+            else:
+                self._note("illegal-flag", flag, f"it is {timescale:g}, not -1, 0 or seconds")
+            return None
+        if is_float:
+            self._note("flag-type", flag, "it is not an integer", "rounded to whole seconds")
+        active.update(self._require(flag, [f"{name}_nud"], names))
+        if timescale == -1:
+            active.update(self._require(flag, [f"nudging_constant_{name}"], names))
+            return Nudging(None)
+        return Nudging(round(timescale), height, pressure)
+
+    def setup(self, names: Collection[str]) -> Setup:
+        """Return the set-up of a file that holds these variables."""
+        active: set[str] = set()
+        for flag, needed in SWITCHES.items():
+            if self._switch(flag):
+                for name in needed:
+                    active.update(self._require(flag, [name], names))
+        radiation = self._choice("radiation", RADIATION_MODES, "on")
+        if radiation == "tend":
+            active.update(self._require("radiation", RADIATIVE_TENDENCIES, names))
+        for flag, modes in SURFACE_MODES.items():
+            mode = self._choice(flag, ["none", *modes], "none")
+            if mode != "none":
+                active.update(self._require(flag, modes[mode], names))
+        nudging = {name: how for name in FORCED if (how := self._nudging(name, names, active))}
+        given = [name for name in STATE_FORMS if self._switch(f"ini_{name}")]
+        given = given or [name for name in STATE_FORMS if name in names]
+        surface_type = self._surface_type()
+        return Setup(frozenset(active), nudging, radiation == "on", surface_type, frozenset(given))
+
+    def _surface_type(self) -> str:
+        name = "surface_type"
+        if name not in self._left:
+            self._note("missing-attribute", name, "it is missing")
+            return SURFACE_TYPES[0]
+        given = str(self._left[name]).strip()
+        if given.lower() in SURFACE_TYPES or not given:
+            return self._choice(name, SURFACE_TYPES, SURFACE_TYPES[0])
+        # The format's list of surfaces is open-ended.
+        self._note("surface-type", name, f"{given!r} is none of {', '.join(SURFACE_TYPES)}", "kept")
+        return str(self._left.pop(name))
+
+    def metadata(self, default_name: str, calendar: str) -> Metadata | None:
+        """Return the metadata, with every attribute not taken so far; None without dates."""
+        dates = []
+        for name in ("start_date", "end_date"):
+            if name not in self._left:
+                self._note("missing-attribute", name, "it is missing")
+                continue
+            given = self._left.pop(name)
+            try:
+                dates.append(parse_date(given))
+            except DephyError as error:
+                self._note("dates", name, str(error))
+                continue
+            if given != (exact := format_date(dates[-1])):
+                self._note("dates", name, f"it is spelled {given!r}", f"read as {exact}")
+        text: dict[str, Any] = {}
+        for name in (*TEXT_ATTRIBUTES, *NOTE_ATTRIBUTES):
+            if name not in self._left:
+                self._absent.append(name)
+            text[name] = str(self._left.pop(name, ""))
+        text["case"] = text["case"].strip() or default_name
+        text["case_type"] = str(self._left.pop("case_type", "standard"))
+        if (scale := self._number("forcing_scale")) is None:
+            self._absent.append("forcing_scale")
+        for name in self._absent:
+            self._note("incomplete-metadata", name, "it is absent", "given its default")
+        lines = str(self._left.pop("acknowledged_warnings", "")).splitlines()
+        text["acknowledged"] = dict(line.split(": ", 1) for line in lines if ": " in line)
+        if len(dates) < 2:
+            return None
+        text |= {"forcing_scale": -1.0 if scale is None else scale, "calendar": calendar}
+        try:
+            return Metadata(start=dates[0], end=dates[1], other=self._left, **text)
+        except DephyError as error:
+            self._note("dates", "end_date", str(error))
+            return None

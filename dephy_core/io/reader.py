@@ -1,0 +1,187 @@
+"""Read a version 1 file, as strict or as loose as the community writes them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dephy_core.errors import DephyError
+from dephy_core.io import netcdf
+from dephy_core.io.atomic import PathLike
+from dephy_core.io.decode_attributes import AttributeDecoder
+from dephy_core.io.decode_fields import ALIASES, FieldDecoder, is_time, owns_levels
+from dephy_core.io.repairs import repair_relative_humidity, repair_sea_level_heights
+from dephy_core.model.container import Container, Stored
+from dephy_core.model.drivers import Definition, Driver
+from dephy_core.model.field import Field, at_times
+from dephy_core.model.metadata import Metadata
+from dephy_core.model.setup import FLAGGED, Setup, missing_state
+from dephy_core.model.validity import Departure, structural_defects
+from dephy_core.model.vocabulary import VARIABLES
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """All that could be made of a file, however faulty. Check rules receive this."""
+
+    kind: str
+    """DEF or SCM."""
+    metadata: Metadata | None
+    """None if the dates are unusable; there are then no fields."""
+    setup: Setup
+    fields: Mapping[str, Field]
+    """The variables that could be read: repaired, surface first, in the format's units."""
+    extras: Mapping[str, Stored]
+    departures: tuple[Departure, ...]
+    container: Container
+    definition: Mapping[str, Field] | None = None
+    """For an SCM file, the fields of its DEF file, where that is at hand."""
+
+
+def is_driver(container: Container) -> bool:
+    """Return whether a file means to be a version 1 driver."""
+    attrs = container.attrs
+    if "startDate" in attrs and "start_date" not in attrs:
+        return False
+    marks = ("start_date", "end_date", "surface_forcing_temp", "surface_forcing_wind", "forc_wap")
+    return sum(name in attrs for name in marks) >= 2
+
+
+def _kind(container: Container, name: str) -> str:
+    if any(owns_levels(container, variable) for variable in container.variables):
+        return "DEF"
+    if "_DEF_" in name or "time" not in container.sizes:
+        return "DEF"
+    own_axes = any(dim.startswith(("time_", "lev_")) for dim in container.sizes)
+    return "DEF" if own_axes and not {"zh", "pa"} <= set(container.variables) else "SCM"
+
+
+def _calendar(container: Container) -> str:
+    axes = (v for k, v in container.variables.items() if v.dims == (k,) and is_time(container, k))
+    found = (str(axis.attrs["calendar"]) for axis in axes if "calendar" in axis.attrs)
+    return next(found, "gregorian").strip().lower()
+
+
+def _on_shared_axes(fields: dict[str, Field], container: Container) -> Iterator[Departure]:
+    """Put an SCM file's variables on its one time axis, and name any that is on other levels."""
+    if "lev" not in container.sizes:
+        message = "its variables each have a level axis, and there is no lev"
+        yield Departure("shape", message, "lev", repair="read as one axis")
+    forcings = [field for field in fields.values() if not field.initial]
+    stored = container.variables
+    on_time = [f for f in forcings if f.name in stored and "time" in stored[f.name].dims]
+    for field in forcings:
+        if on_time and not np.array_equal(field.times, on_time[0].times, equal_nan=True):
+            if not any(structural_defects(field)) and not any(structural_defects(on_time[0])):
+                fields[field.name] = at_times(field, on_time[0].times)
+            if len(field.times) > 2:
+                yield Departure("shape", "it is not on time", field.name, repair="interpolated")
+    counts = [field.values.shape[1] for field in fields.values() if field.levels is not None]
+    for field in list(fields.values()):
+        if field.levels is not None and field.values.shape[1] != max(counts, key=counts.count):
+            del fields[field.name]
+            yield Departure("shape", "it is not on the levels of the others", field.name)
+
+
+def _completed(fields: dict[str, Field], kind: str) -> Iterator[Departure]:
+    """Add what is missing and has a safe stand-in."""
+    if "lat" not in fields:
+        return
+    times = fields["lat"].times
+    if "orog" not in fields:
+        fields["orog"] = Field("orog", np.zeros(len(times)), times)
+        yield Departure("missing-variable", "it is missing", "orog", repair="taken as 0 m")
+    for name in ("zh", "pa", "ps") if kind == "SCM" else ():
+        forcing = f"{name}_forc"
+        if forcing not in fields and name in fields:
+            fields[forcing] = replace(at_times(fields[name], times), name=forcing, initial=False)
+            needed = name == "ps" or any(VARIABLES[n].profile for n in FLAGGED & set(fields))
+            code = "missing-variable" if needed else "layout"
+            yield Departure(code, "it is missing", forcing, repair=f"{name} repeated")
+
+
+def decode(container: Container, name: str) -> Contents:
+    """Return what a file holds and each departure from the format. `name` is for messages."""
+    if not is_driver(container):
+        earlier = " (its startDate marks an earlier format)" * ("startDate" in container.attrs)
+        raise DephyError(f"{name} is not a DEPHY version 1 driver{earlier}")
+    departures: list[Departure] = []
+    kind = _kind(container, Path(name).name)
+    names = {ALIASES.get(each, each) for each in container.variables}
+    attributes = AttributeDecoder(container.attrs, departures)
+    setup = attributes.setup(names)
+    metadata = attributes.metadata(Path(name).stem, _calendar(container))
+    departures += missing_state(names)
+    if kind == "SCM":
+        absent = (axis for axis in ("zh", "pa") if axis not in names)
+        departures += (Departure("missing-variable", "it is missing", axis) for axis in absent)
+    for group in container.groups:
+        departures.append(Departure("shape", "NETCDF3 has no groups to keep it in", group))
+    fields: dict[str, Field] = {}
+    extras: dict[str, Stored] = {}
+    if metadata is not None:
+        with np.errstate(all="ignore"):
+            fields, extras = FieldDecoder(container, kind, metadata, departures).decode()
+            if kind == "SCM":
+                departures += _on_shared_axes(fields, container)
+            for field in fields.values():
+                departures += structural_defects(field)
+            if "hur" in fields:
+                label = str(container.variables["hur"].attrs.get("units", "%"))
+                departures += repair_relative_humidity(fields, label)
+            departures += repair_sea_level_heights(fields)
+            departures += _completed(fields, kind)
+    if kind == "SCM" and setup.active & {"thetas_forc"} and "ts_forc" in fields:
+        setup = replace(setup, active=setup.active - {"thetas_forc"} | {"ts_forc"})
+    unique = tuple(dict.fromkeys(departures))
+    return Contents(kind, metadata, setup, fields, extras, unique, container)
+
+
+def grouped(departures: Iterable[Departure]) -> list[Departure]:
+    """Merge departures that say the same of several variables."""
+    groups: dict[tuple[str, str, str], list[Departure]] = {}
+    for each in departures:
+        groups.setdefault((each.code, each.message, each.repair), []).append(each)
+    return [
+        replace(same[0], variable=", ".join(dict.fromkeys(each.variable for each in same)))
+        for same in groups.values()
+    ]
+
+
+def contents_of(source: PathLike | xr.Dataset) -> tuple[Contents, str]:
+    """Return what a file or a Dataset holds, and its name for messages."""
+    if isinstance(source, str | os.PathLike):
+        name, container = os.fspath(source), netcdf.load(source)
+    elif hasattr(source, "variables"):
+        name, container = "the Dataset", Container.from_xarray(source)
+    else:
+        raise DephyError(f"expected a path or an xarray Dataset, not {source!r:.60}")
+    return decode(container, name), name
+
+
+def read(source: PathLike | xr.Dataset) -> Definition | Driver:
+    """Read a DEF file as a Definition, or an SCM file as a Driver; a Dataset serves for either.
+
+    What had to be repaired or assumed is in the result's `repairs`.
+    """
+    return usable(*contents_of(source))
+
+
+def usable(contents: Contents, name: str) -> Definition | Driver:
+    """Return a file's contents as a Definition or a Driver, unless a defect forbids it."""
+    defects = grouped(each for each in contents.departures if not each.repair)
+    if defects or contents.metadata is None:
+        listed = "; ".join(map(str, defects[:3]))
+        more = f"; and {len(defects) - 3} more (see dephy check)" * (len(defects) > 3)
+        raise DephyError(f"cannot use {name}: {listed}{more}")
+    repairs = tuple(grouped(contents.departures))
+    kind = Definition if contents.kind == "DEF" else Driver
+    return kind(contents.metadata, contents.setup, contents.fields, contents.extras, repairs)

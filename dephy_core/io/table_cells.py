@@ -1,0 +1,198 @@
+"""The cells of a text table: what each is, and a column of them as numbers or dates."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dephy_core.errors import DephyError
+from dephy_core.model.metadata import parse_date
+
+_EXPONENT = r"(?:[eEdD][-+]?\d{1,3})?"
+_GROUPING = "[ \u00a0\u202f'\u2019]"
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:(?:[{other}]|{_GROUPING})\d{{3}})+|\d+)(?:[{mark}]\d*)?"
+        rf"|[{mark}]\d+){_EXPONENT}",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?([AP]M))?", re.IGNORECASE)
+_YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?(?:[ T].+)?")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?:[ T]+(.+))?")
+_BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?")
+_USUAL_FILLS = (-999.0, -9999.0, -99999.0, -999.9, -999.99, -9999.9, -9999.99)
+
+
+class Cell(NamedTuple):
+    """The text of one cell, and its line in the file."""
+
+    text: str
+    line: int
+
+
+def is_number(text: str) -> bool:
+    """Return whether this is a number with either decimal mark."""
+    return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
+
+
+def is_date(text: str) -> bool:
+    """Return whether this has the shape of a date."""
+    return bool(_YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text))
+
+
+def is_clock(text: str) -> bool:
+    """Return whether this is a time of day."""
+    return bool(_CLOCK.fullmatch(text))
+
+
+def is_blank(text: str) -> bool:
+    """Return whether this is one of the usual ways to write no value."""
+    return text.lower() in _BLANKS
+
+
+def is_value(text: str) -> bool:
+    """Return whether this is a number, a date or a time of day."""
+    return is_number(text) or is_date(text) or is_clock(text)
+
+
+def decimal_mark(cells: Sequence[Cell], delimiter: str) -> str:
+    """Return the decimal mark that the numbers themselves prove."""
+    proofs: dict[str, Cell] = {}
+    doubtful: dict[str, Cell] = {}
+    for cell in cells:
+        if "," in cell.text or ("." in cell.text and len(proofs) < 2):
+            fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell.text)]
+            if len(fits) == 1:
+                proofs.setdefault(fits[0], cell)
+            elif fits:
+                doubtful.setdefault("," if "," in cell.text else ".", cell)
+    if len(proofs) == 2:
+        first, second = sorted(proofs.values(), key=lambda cell: cell.line)
+        raise DephyError(
+            f"line {second.line}: {second.text} has another decimal mark than {first.text}"
+            f" on line {first.line}"
+        )
+    mark = next(iter(proofs), None)
+    # 1,250 may be 1.25 or 1250. So may 1.250, but only where commas could be the decimal mark.
+    unsure = doubtful.get(",") or (doubtful.get(".") if delimiter == ";" else None)
+    if mark is not None:
+        unsure = doubtful.get("." if mark == "," else ",")
+        if unsure is None or _is_grouped(cells, mark) or (mark, delimiter) == (".", ","):
+            return mark
+    if unsure is not None:
+        raise DephyError(
+            f"line {unsure.line}: {unsure.text} is ambiguous, with a decimal mark or a thousands"
+            " separator; say decimal='.' or decimal=','"
+        )
+    return "."
+
+
+def _is_grouped(cells: Sequence[Cell], mark: str) -> bool:
+    """Return whether some number, such as 1,250.5, proves that thousands are separated."""
+    return any("," in text and "." in text and _NUMBER[mark].fullmatch(text) for text, _ in cells)
+
+
+class Missing:
+    """The values that the user declares to mean no value."""
+
+    def __init__(self, declared: Any) -> None:
+        self._declared = declared is not None
+        items = [] if declared is None else np.ravel(np.array(declared, dtype=object)).tolist()
+        self._texts = {str(item).strip().lower() for item in items} | {"nan"}
+        self._numbers = {float(item) for item in items if _NUMBER["."].fullmatch(str(item))}
+        self._numbers |= {item for item in items if isinstance(item, float)}
+
+    def has(self, text: str) -> bool:
+        """Return whether this text means no value."""
+        return text.lower() in self._texts
+
+    def screened(self, value: float, cell: Cell) -> float:
+        """Return NaN for a declared number, and refuse a usual fill value that is not declared."""
+        if value in _USUAL_FILLS and not self._declared:
+            raise DephyError(
+                f"line {cell.line}: {cell.text} looks like a missing value; say"
+                f" missing={value:g} if it is, or missing=() if it is a true number"
+            )
+        return math.nan if value in self._numbers else value
+
+
+def _refusal(cell: Cell, column: str, expected: str) -> DephyError:
+    what = f"{cell.text!r:.40} is not {expected}" if cell.text else "the cell is empty"
+    hint = f"; if it means no value, say missing={cell.text!r}" * is_blank(cell.text)
+    return DephyError(f"line {cell.line}, column {column}: {what}{hint}")
+
+
+def _number(cell: Cell, column: str, mark: str, missing: Missing) -> float:
+    if missing.has(cell.text):
+        return math.nan
+    if not _NUMBER[mark].fullmatch(cell.text):
+        raise _refusal(cell, column, "a number")
+    digits = re.sub(rf"[^\d{mark}eEdD+-]", "", cell.text)
+    value = float(digits.replace(",", ".").lower().replace("d", "e"))
+    if math.isinf(value):
+        raise _refusal(cell, column, "a finite number")
+    return missing.screened(value, cell)
+
+
+def _clock(text: str) -> np.timedelta64:
+    match = _CLOCK.fullmatch(text)
+    if match is None or (match[4] and not 1 <= int(match[1]) <= 12):
+        raise ValueError(text)
+    hour = int(match[1]) % 12 + 12 * (match[4].upper() == "PM") if match[4] else int(match[1])
+    return np.timedelta64(
+        round(1e3 * (3600 * hour + 60 * int(match[2]) + float(match[3] or 0))), "ms"
+    )
+
+
+def _day_first(cells: Sequence[Cell], column: str) -> bool:
+    matches = [(m, cell) for cell in cells if (m := _YEAR_LAST.fullmatch(cell.text))]
+    if any(m[2] == "." or int(m[1]) > 12 for m, _ in matches):
+        return True
+    if not any(int(m[3]) > 12 for m, _ in matches):
+        for match, cell in matches:
+            if int(match[1]) != int(match[3]):
+                raise DephyError(
+                    f"line {cell.line}, column {column}: {cell.text} may be day first or month"
+                    " first; say dayfirst=True or dayfirst=False"
+                )
+    return False
+
+
+def _date(text: str, dayfirst: bool) -> np.datetime64:
+    if match := _YEAR_LAST.fullmatch(text):
+        day, month = (match[1], match[3]) if dayfirst else (match[3], match[1])
+        midnight = np.datetime64(datetime(int(match[4]), int(month), int(day)), "ms")
+        return midnight + _clock(match[5] or "0:00")
+    if not _YEAR_FIRST.fullmatch(text):
+        raise ValueError(text)
+    day, _, clock = text.replace("/", "-").replace("T", " ", 1).partition(" ")
+    if is_clock(clock):
+        return np.datetime64(parse_date(day), "ms") + _clock(clock)
+    return np.datetime64(parse_date(text.replace("/", "-")), "ms")
+
+
+def column_values(
+    cells: Sequence[Cell], column: str, mark: str, missing: Missing, dayfirst: bool | None
+) -> NDArray[Any]:
+    """Return a column as doubles, as UTC dates, or as times of day."""
+    first = next((cell.text for cell in cells if is_value(cell.text)), "0")
+    if is_number(first):
+        return np.array([_number(cell, column, mark, missing) for cell in cells])
+    dates = is_date(first)
+    order = bool(dayfirst) if dayfirst is not None or not dates else _day_first(cells, column)
+    values: list[Any] = []
+    for cell in cells:
+        try:
+            if missing.has(cell.text):
+                values.append(None)
+            else:
+                values.append(_date(cell.text, order) if dates else _clock(cell.text))
+        except (ValueError, DephyError):
+            raise _refusal(cell, column, "a date" if dates else "a time of day") from None
+    return np.array(values, "datetime64[ms]" if dates else "timedelta64[ms]")

@@ -1,0 +1,15 @@
+"""Write strict version 1 files."""
+
+from pathlib import Path
+
+from dephy_core.io import netcdf
+from dephy_core.io.atomic import PathLike, staged
+from dephy_core.model.drivers import DriverFile, container_of
+
+
+def write(driver: DriverFile, path: PathLike) -> Path:
+    """Write a Definition or a Driver as it is, atomically. `Build.write` checks it first."""
+    path = Path(path)
+    with staged(path.parent) as stage:
+        netcdf.save(container_of(driver), stage / path.name)
+    return path
