@@ -1,0 +1,72 @@
+"""Run a case's hooks."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dephy_core.build.attributes import Attributes
+from dephy_core.build.draft import Draft
+from dephy_core.build.extrapolation import Extrapolation, note_additions
+from dephy_core.build.forcing import Forcing
+from dephy_core.build.grids import Plan
+from dephy_core.build.initial import Initial
+from dephy_core.build.record import Record
+from dephy_core.case import Case, full_name
+from dephy_core.errors import DephyError
+from dephy_core.model.drivers import Definition
+from dephy_core.model.layout import creation_stamp
+from dephy_core.registry import CaseManager
+
+
+def _metadata(case: type[Case]) -> dict[str, Any]:
+    notes = [f"Correction: {each.text}" for each in case.corrections]
+    notes += [f"Caveat: {each.text}" for each in case.caveats]
+    acknowledged: dict[str, str] = {}
+    for caveat in case.caveats:
+        codes = caveat.acknowledges
+        for code in [codes] if isinstance(codes, str) else codes:
+            acknowledged[code] = f"{acknowledged.get(code, '')} {caveat.text}".strip()
+    module = case.__module__
+    return {
+        "case": full_name(case.name),
+        "reference": case.reference,
+        "author": case.author,
+        "comment": case.description,
+        "version": creation_stamp(),
+        "modifications": "\n".join(notes),
+        "script": f"dephy build {case.name}" if module.startswith("dephy_case_file") else module,
+        "acknowledged": acknowledged,
+    }
+
+
+def _finish(draft: Draft) -> Definition:
+    try:
+        return draft.finish()
+    except DephyError as error:
+        raise DephyError(f"{draft.metadata['case']}: {error}") from error
+
+
+def define(case: type[Case], manager: CaseManager) -> Definition:
+    """Return the Definition that a case's first three hooks declare."""
+    draft = Draft(_metadata(case))
+    initial = Initial(draft)
+    manager.call("set_attributes", draft.fresh.clear, attributes=Attributes(draft))
+    manager.call("define_initial", draft.fresh.clear, initial=initial)
+    manager.call("define_forcing", draft.fresh.clear, forcing=Forcing(draft), initial=initial)
+    if noted := _metadata(case)["modifications"]:
+        own = draft.metadata["modifications"]
+        draft.metadata["modifications"] = noted if own == noted else f"{own}\n{noted}"
+    return _finish(draft)
+
+
+def extrapolated(
+    definition: Definition,
+    hook: Callable[[Extrapolation, Callable[[], None]], None],
+    plan: Plan,
+    record: Record,
+) -> Definition:
+    """Return the Definition as `hook` extends it, and fill in `plan` with what it chooses."""
+    draft = Draft.of(definition)
+    scm = Extrapolation(draft, plan, record)
+    hook(scm, draft.fresh.clear)
+    note_additions(scm, dict(definition.fields), draft, record)
+    return _finish(draft)

@@ -1,0 +1,98 @@
+"""The argument of the hook `set_attributes`."""
+
+import re
+from datetime import date
+from typing import Any, Unpack
+
+import numpy as np
+
+from dephy_core.build.draft import Draft
+from dephy_core.build.quantities import Amount, amount, seconds
+from dephy_core.build.values import Times, Values
+from dephy_core.errors import DephyError, require_choice
+from dephy_core.model.metadata import (
+    NOTE_ATTRIBUTES,
+    TEXT_ATTRIBUTES,
+    Metadata,
+    date_after,
+    parse_date,
+)
+from dephy_core.model.setup import SURFACE_TYPES, Setup
+from dephy_core.model.units import convert_units
+
+_TEXT = ("title", "reference", "author", *NOTE_ATTRIBUTES, "case_type")
+_RESERVED = (*TEXT_ATTRIBUTES, "format_version", "start_date", "end_date", "acknowledged_warnings")
+_FLAG = re.compile(r"(adv|ini|forc|nudging|zh_nudging|pa_nudging)_.*")
+
+
+def require_netcdf_name(name: str) -> None:
+    """Raise unless every model's reader can take this name."""
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w{0,99}", name, re.ASCII):
+        raise DephyError(f"{name!r} is no netCDF name: use letters, digits and _")
+
+
+class Attributes:
+    """When and where a case takes place, and its global attributes."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+
+    def period(
+        self,
+        start: str | date | None = None,
+        end: str | date | None = None,
+        *,
+        duration: Amount = None,
+    ) -> None:
+        """Set the start, in UTC, and either the end or a duration such as "36 h".
+
+        A variant may leave out the start, to keep it, or the rest, to keep the duration.
+        """
+        known = self._draft.metadata
+        if end is not None and duration is not None:
+            raise DephyError("give the end or the duration, not both")
+        if end is None and duration is None and "end" in known:
+            duration = Metadata(**known).duration
+        first = self._draft.start if start is None else parse_date(start)
+        if first is None or (end is None and duration is None):
+            raise DephyError("a period needs a start, and an end or a duration")
+        last = date_after(first, seconds(duration)) if end is None else parse_date(end)
+        dates: dict[str, Any] = {
+            "start": first.replace(microsecond=0),
+            "end": last.replace(microsecond=0),
+        }
+        Metadata(**known | dates)
+        known |= dates
+
+    def location(
+        self, lat: Values, lon: Values, altitude: Values = 0.0, **times: Unpack[Times]
+    ) -> None:
+        """Set the latitude and longitude in degrees, and the ground's altitude in m.
+
+        For a moving column, give series and their `times`.
+        """
+        for name, values in (("lat", lat), ("lon", lon), ("orog", altitude)):
+            constant = isinstance(values, int | float | np.number)
+            self._draft.declare(name, values, None, {} if constant else times)
+
+    def surface(self, kind: str) -> None:
+        """Set the surface type: ocean, land, landice or seaice."""
+        require_choice("surface type", kind, SURFACE_TYPES)
+        self._draft.surface_type = kind
+
+    def set(self, **attributes: Any) -> None:
+        """Set global attributes, the format's (title, comment, forcing_scale...) or your own.
+
+        Flags cannot be set: they follow from the forcings.
+        """
+        known = self._draft.metadata
+        for name, value in attributes.items():
+            if name in _TEXT:
+                known[name] = str(value)
+            elif name == "forcing_scale":
+                known[name] = float(convert_units(*amount(value, "m"), "m"))
+            elif name in _RESERVED or name in Setup().flags or _FLAG.fullmatch(name):
+                raise DephyError(f"{name} cannot be set: it follows from what the case declares")
+            else:
+                require_netcdf_name(name)
+                known["other"] = {**known.get("other", {}), name: value}

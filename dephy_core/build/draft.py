@@ -1,0 +1,172 @@
+"""A case while its hooks fill it in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from dephy_core.build.values import Values, require_percent, to_field
+from dephy_core.errors import DephyError, require_choice
+from dephy_core.model.container import Stored
+from dephy_core.model.drivers import Definition, DriverFile, temperature_of
+from dephy_core.model.field import Field, at_times, levels_of
+from dephy_core.model.metadata import Metadata
+from dephy_core.model.setup import STATE_FORMS, SURFACE_MODES, Nudging, Setup, missing_state
+from dephy_core.model.validity import impossible_values, refuse
+from dephy_core.model.vocabulary import VARIABLES
+
+_UNIFORM_TOP = 3000.0  # m: the depth of a case in which no profile has levels
+
+
+def _mode(name: str) -> str | None:
+    """Return the surface mode that a variable serves, if it serves one."""
+    modes = (item for modes in SURFACE_MODES.values() for item in modes.items())
+    return next((mode for mode, names in modes if name in names), None)
+
+
+@dataclass(eq=False)
+class Draft:
+    """What the builders Attributes, Initial and Forcing write to.
+
+    Hooks run in layers, a parent's before its variant's. Within a layer a variable is declared
+    once. A later layer replaces it, along with the other forms of the same quantity.
+    """
+
+    metadata: dict[str, Any]
+    """The arguments of Metadata known so far."""
+    fields: dict[str, Field] = field(default_factory=dict)
+    extras: dict[str, Stored] = field(default_factory=dict)
+    active: set[str] = field(default_factory=set)
+    nudging: dict[str, Nudging] = field(default_factory=dict)
+    radiation: bool = True
+    surface_type: str | None = None
+    derived: frozenset[str] = frozenset()
+    """The forms of the state that are present, but were not given by the case itself."""
+    fresh: set[str] = field(default_factory=set)
+    """What the present layer has declared."""
+
+    @classmethod
+    def of(cls, source: DriverFile) -> "Draft":
+        """Return a draft that holds what `source` does."""
+        setup = source.setup
+        return cls(
+            dict(vars(source.metadata)),
+            dict(source.fields),
+            dict(source.extras),
+            set(setup.active),
+            dict(setup.nudging),
+            setup.interactive_radiation,
+            setup.surface_type,
+            frozenset(source.fields) - setup.given,
+        )
+
+    @property
+    def start(self) -> datetime | None:
+        """The start date, once it is set."""
+        return self.metadata.get("start")
+
+    def get(self, name: str) -> Field:
+        """Return a variable that has been declared."""
+        require_choice("variable, in this case so far,", name, self.fields)
+        return self.fields[name]
+
+    def declare(
+        self,
+        name: str,
+        values: Values,
+        units: str | None,
+        axes: Mapping[str, Any],
+        *,
+        active: bool = False,
+    ) -> None:
+        """Add a variable; with `active`, switch it on."""
+        new = to_field(name, values, units, axes, self.start)
+        refuse(impossible_values(new))
+        require_percent(new)
+        if name in self.fresh:
+            raise DephyError(f"{name} is declared twice; give the sum, or use shift to add to it")
+        if active or new.initial:
+            self._make_room(name)
+        self.remove(name)
+        self.fields[name] = new
+        self.fresh.add(name)
+        if active:
+            self.active.add(name)
+
+    def _make_room(self, name: str) -> None:
+        group = VARIABLES[name].group
+        rivals = [
+            other
+            for other, each in self.fields.items()
+            if other in VARIABLES
+            and VARIABLES[other].group == group
+            and (each.initial or other in self.active)
+        ]
+        for other in rivals:
+            if other not in self.fresh:
+                self.remove(other)
+            elif other in self.active and _mode(other) != _mode(name):
+                raise DephyError(f"{name} and {other} both set the {group}; a case has one of them")
+
+    def update(self, changed: Field) -> None:
+        """Replace a variable by a changed copy."""
+        refuse(impossible_values(changed))
+        self.fields[changed.name] = changed
+
+    def remove(self, name: str) -> None:
+        """Drop a variable, and the nudging that it is part of."""
+        nudged = name.removeprefix("nudging_constant_").removesuffix("_nud")
+        names = [name]
+        if nudged != name and nudged in self.nudging:
+            del self.nudging[nudged]
+            names = [f"{nudged}_nud", f"nudging_constant_{nudged}"]
+        for each in names:
+            self.fields.pop(each, None)
+            self.extras.pop(each, None)
+            self.active.discard(each)
+            self.fresh.discard(each)
+
+    def finish(self) -> Definition:
+        """Return the Definition, with constants spread over the run and the depth."""
+        if "end" not in self.metadata:
+            raise DephyError("the dates are missing: call attributes.period in set_attributes")
+        if self.surface_type is None:
+            raise DephyError("the surface is missing: call attributes.surface in set_attributes")
+        if "lat" not in self.fields:
+            raise DephyError("the place is missing: call attributes.location in set_attributes")
+        refuse(missing_state(self.fields))
+        if len(self.active & {"ug", "vg"}) == 1:
+            raise DephyError("the geostrophic wind needs both ug and vg")
+        metadata = Metadata(**self.metadata)
+        span = np.array([0.0, metadata.duration])
+        fields = {name: self.placed(each) for name, each in self.fields.items()}
+        for name, each in fields.items():
+            if not each.initial and len(each.times) == 1:
+                fields[name] = at_times(each, span)
+        for name in ("ts", "thetas", "mrsos"):
+            if f"{name}_forc" in self.active and name not in fields:
+                first = at_times(fields[f"{name}_forc"], span[:1])
+                fields[name] = replace(first, name=name, initial=True, attrs={})
+        sounding = temperature_of(fields)
+        if (axis := str(sounding.axis)) not in fields:
+            fields[axis] = replace(sounding, name=axis, values=levels_of(sounding), attrs={})
+        given = frozenset(fields).intersection(STATE_FORMS) - self.derived
+        setup = Setup(
+            frozenset(self.active), dict(self.nudging), self.radiation, self.surface_type, given
+        )
+        return Definition(metadata, setup, fields, dict(self.extras))
+
+    def placed(self, profile: Field) -> Field:
+        """Return a profile declared without levels on those of the initial temperature."""
+        if profile.levels is None or profile.axis is not None:
+            return profile
+        candidates = sorted(
+            (each for each in self.fields.values() if each.axis is not None),
+            key=lambda each: each.name not in ("ta", "theta", "thetal"),
+        )
+        levels = levels_of(candidates[0])[0] if candidates else np.array([0.0, _UNIFORM_TOP])
+        values = np.broadcast_to(profile.values, (len(profile.times), len(levels)))
+        axis = candidates[0].axis if candidates else "zh"
+        return replace(profile, values=values, levels=levels, axis=axis)

@@ -1,0 +1,225 @@
+"""The argument of the hook `extrapolate`."""
+
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from dephy_core.arrays import Array
+from dephy_core.build.draft import Draft
+from dephy_core.build.forcing import Forcing
+from dephy_core.build.grids import Plan, checked_levels, checked_times
+from dephy_core.build.initial import Initial
+from dephy_core.build.quantities import Amount, amount, elapsed, level, seconds, vertical
+from dephy_core.build.ranges import stepped
+from dephy_core.build.record import Record
+from dephy_core.build.values import Axes, Values, to_field
+from dephy_core.errors import DephyError
+from dephy_core.model.field import (
+    Axis,
+    Field,
+    at_times,
+    describe_level,
+    describe_time,
+    levels_of,
+    upward,
+)
+from dephy_core.model.metadata import Metadata
+from dephy_core.model.units import convert_units
+from dephy_core.model.vocabulary import VARIABLES
+
+
+class Extrapolation:
+    """The choices that lead from the DEF file to the SCM file. None of them alters the DEF file.
+
+    Wherever a variable has not been extended, its nearest value is held.
+    """
+
+    def __init__(self, draft: Draft, plan: Plan, record: Record) -> None:
+        self._draft, self._plan, self._record = draft, plan, record
+        self._extended: dict[str, Field] = {}
+        self.initial = Initial(draft)
+        """Declares initial values that only the SCM file has."""
+        self.forcing = Forcing(draft)
+        """Declares forcings that only the SCM file has."""
+
+    def levels(self, levels: Any, units: str | None = None) -> None:
+        """Choose heights or pressures: an array, or ranges such as "0:2990:10, 3100:20000:100"."""
+        array, axis = vertical(levels, units)
+        self._plan.levels = checked_levels(array, axis, float(self._draft.get("ps").values[0]))
+        self._plan.axis = axis
+
+    def levels_of(self, name: str) -> None:
+        """Choose the levels on which the case gives this variable."""
+        profile = self._draft.placed(self._draft.get(name))
+        self.levels(levels_of(profile)[0], VARIABLES[str(profile.axis)].units)
+
+    def times(self, times: Any = None, units: str | None = None, *, step: Amount = None) -> None:
+        """Choose the times by their `step`, such as "30 min", or list them from start to end."""
+        duration = Metadata(**self._draft.metadata).duration
+        if (times is None) == (step is None):
+            raise DephyError("give either the times or step=")
+        if times is None:
+            array = stepped(0, duration, seconds(step))
+        else:
+            array = checked_times(elapsed(times, units, self._draft.start))
+        if abs(array[-1] - duration) > 1e-3:
+            raise DephyError(f"the times end at {array[-1]:g} s, but the case at {duration:g} s")
+        self._plan.times = np.append(array[:-1], duration)
+
+    def saturation_adjustment(self, enabled: bool = True) -> None:
+        """Turn the initial water beyond saturation into cloud liquid."""
+        self._plan.saturation_adjustment = enabled
+
+    def dry_pressure(self, enabled: bool = True) -> None:
+        """Leave water vapour out of the hydrostatic balance.
+
+        The community's tool does so for a case whose humidity is hur. This reproduces its files.
+        """
+        self._plan.dry_pressure = enabled
+
+    def extend(
+        self,
+        name: str,
+        values: Values,
+        units: str | None = None,
+        *,
+        above: Amount = None,
+        source: str = "",
+        **axes: Unpack[Axes],
+    ) -> None:
+        """Extend a profile with points, or with another profile such as a reanalysis.
+
+        Only levels beyond the profile's own are added; with `above`, only from that level up.
+        `source` tells the README where they come from.
+        """
+        old = self._profile(name)
+        new = to_field(name, values, units, axes, self._draft.start)
+        if new.axis != old.axis:
+            kind = "pressures" if old.axis == "pa" else "heights"
+            raise DephyError(f"{name} is on {kind}: give its extension's levels as {kind} too")
+        wanted: Any = np.ones(new.values.shape[1], bool)
+        if above is not None:
+            floor = np.array(self._level(old, above))
+            wanted = (upward(levels_of(new), new.axis) >= upward(floor, new.axis)).all(axis=0)
+        self._join(old, new, wanted, f" ({source})" if source else "")
+
+    def hold(self, *names: str, to: Amount) -> None:
+        """Repeat the end value of each profile up, or down, to a level."""
+        for name in names:
+            self._continue(name, to, 0.0, " (its end value held)")
+
+    def follow_gradient(
+        self, name: str, *, to: Amount, gradient: Amount = None, factor: float = 1.0
+    ) -> None:
+        """Continue a profile linearly up, or down, to a level.
+
+        `gradient` is such as "3.65 K/km"; by default it is that of the profile's last layer.
+        `factor` multiplies it.
+        """
+        old = self._profile(name)
+        slope = None
+        if gradient is not None:
+            per_level = f"{old.units}/{VARIABLES[str(old.axis)].units}".replace("-/", "1/")
+            slope = float(convert_units(*amount(gradient, per_level), per_level))
+        elif old.values.shape[1] < 2:
+            raise DephyError(f"{name} has one level, so no gradient of its own: give gradient=")
+        how = "its own gradient" if gradient is None else f"a gradient of {gradient}"
+        scaled = "" if factor == 1 else f" times {factor:g}"
+        self._continue(name, to, slope, f" ({how}{scaled})", factor)
+
+    def extend_in_time(
+        self, name: str, values: Values, units: str | None = None, **axes: Unpack[Axes]
+    ) -> None:
+        """Add records before a forcing's first time or after its last."""
+        old = self._draft.placed(self._draft.get(name))
+        new = to_field(name, values, units, axes, self._draft.start)
+        times = new.times[(new.times < old.times[0]) | (new.times > old.times[-1])]
+        if old.initial or not len(times):
+            raise DephyError(f"{name}: none of these times lies beyond its own")
+        if new.axis not in (None, old.axis):
+            raise DephyError(f"{name}: the new records are on another kind of level")
+        merged = at_times(old, np.union1d(old.times, times))
+        added = np.isin(merged.times, times)
+        joined = np.array(merged.values)
+        joined[added] = new.at(times, None if merged.levels is None else merged.levels[added])
+        when = ", ".join(map(describe_time, times[:6])) + "..." * (len(times) > 6)
+        self._store(replace(merged, values=joined), f"records added at {when}")
+
+    def _profile(self, name: str) -> Field:
+        profile = self._draft.placed(self._draft.get(name))
+        levels_of(profile)
+        return profile
+
+    def _level(self, profile: Field, value: Amount) -> float:
+        number, axis = level(value)
+        if axis != profile.axis:
+            units = VARIABLES[str(profile.axis)].customary_units
+            raise DephyError(f"{profile.name} has levels in {units}, which {value!r} is not")
+        return number
+
+    def _continue(
+        self, name: str, to: Amount, slope: float | None, how: str, factor: float = 1.0
+    ) -> None:
+        old = self._profile(name)
+        target, levels = self._level(old, to), levels_of(old)
+        goes_up = (upward(target - levels[:, -1], old.axis) > 0).all()
+        end, inner = (-1, -2) if goes_up else (0, 1)
+        gradient: float | Array | None = slope
+        if gradient is None:
+            rise = old.values[:, end] - old.values[:, inner]
+            gradient = rise / (levels[:, end] - levels[:, inner])
+        values = old.values[:, end] + factor * gradient * (target - levels[:, end])
+        new = replace(old, values=values[:, None], levels=np.array([target]))
+        self._join(old, new, np.ones(1, bool), how)
+
+    def _join(self, old: Field, new: Field, wanted: Any, how: str) -> None:
+        times = np.union1d(old.times, new.times) if len(new.times) > 1 else old.times
+        old, new = at_times(old, times), at_times(new, times)
+        own, other = (upward(levels_of(each), old.axis) for each in (old, new))
+        below = wanted & (other < own[:, :1]).all(axis=0)
+        beyond = wanted & (other > own[:, -1:]).all(axis=0)
+        if not (below | beyond).any():
+            span = " to ".join(
+                describe_level(each, old.axis) for each in levels_of(old)[0, [0, -1]]
+            )
+            raise DephyError(f"{old.name} spans {span}, and its extension adds no level beyond")
+
+        def joined(middle: Array, ends: Array) -> Array:
+            return np.hstack([ends[:, below], middle, ends[:, beyond]])
+
+        values, levels = joined(old.values, new.values), joined(levels_of(old), levels_of(new))
+        text = _describe_points(new, below | beyond, old.axis) + how
+        self._store(replace(old, values=values, levels=levels), text)
+
+    def _store(self, extended: Field, text: str) -> None:
+        self._draft.update(extended)
+        self._extended[extended.name] = extended
+        self._record.add("Extensions", extended.name, text)
+
+
+def _describe_points(new: Field, added: Any, axis: Axis | None) -> str:
+    levels, values = levels_of(new)[0, added], new.values[:, added]
+    places = [describe_level(each, axis) for each in levels]
+    if len(levels) > 3:
+        return f"{len(levels)} levels added, from {places[0]} to {places[-1]}"
+    if (values != values[0]).any():
+        return f"values added at {' and '.join(places)}"
+    units = VARIABLES[new.name].customary_units
+    shown = convert_units(values[0], new.units, units)
+    texts = [f"{value:.6g} {units}" if value else "0" for value in shown]
+    return " and ".join(f"{text} at {place}" for text, place in zip(texts, places, strict=True))
+
+
+def note_additions(
+    scm: Extrapolation, before: dict[str, Field], draft: Draft, record: Record
+) -> None:
+    """Record what the hook declared, changed or removed, other than by extending."""
+    for name in {**before, **draft.fields}:
+        now = draft.fields.get(name)
+        if now is None:
+            record.add("Extensions", name, "left out of the SCM file")
+        elif name not in before:
+            record.add("Extensions", name, "given in the SCM file only")
+        elif now is not before[name] and now is not scm._extended.get(name):
+            record.add("Extensions", name, "given other values than in the DEF file")

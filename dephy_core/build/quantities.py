@@ -1,0 +1,100 @@
+"""Numbers, amounts, levels and times, in any of the ways that a case author writes them."""
+
+import re
+from datetime import date, datetime, timedelta
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dephy_core.arrays import Array
+from dephy_core.build.ranges import parse_range
+from dephy_core.errors import DephyError
+from dephy_core.model.field import Axis
+from dephy_core.model.metadata import parse_date
+from dephy_core.model.units import conversion, convert_units
+from dephy_core.model.vocabulary import VARIABLES
+
+Amount: TypeAlias = Any
+"""One number with its unit: "3 h", a MetPy quantity, a timedelta, or a bare number in SI."""
+
+_AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d\s.].*)")
+
+
+def numbers(values: Any) -> tuple[Array, str | None]:
+    """Return values as a new array of doubles, with their unit if they carry one."""
+    units = None
+    if hasattr(values, "dims") and hasattr(values, "attrs"):  # a DataArray
+        values, units = values.data, values.attrs.get("units")
+    if hasattr(values, "magnitude"):
+        values, units = values.magnitude, _unit_text(values.units)
+    elif isinstance(values, list | tuple) and any(hasattr(each, "magnitude") for each in values):
+        parts = [numbers(each) for each in values]
+        if any(own is None for _, own in parts):
+            raise DephyError("quantities and plain numbers are mixed")
+        units = str(parts[0][1])
+        values = [convert_units(part, str(own), units) for part, own in parts]
+    try:
+        if values is None or isinstance(values, str) or np.iscomplexobj(values):
+            raise TypeError
+        return np.ma.array(values, dtype=float, copy=True).filled(np.nan), units
+    except (TypeError, ValueError):
+        raise DephyError(f"expected numbers in rows of one length, not {values!r:.60}") from None
+
+
+def _unit_text(units: Any) -> str:
+    return f"{units:D}" if str(units) != "dimensionless" else "1"
+
+
+def amount(value: Amount, default_units: str) -> tuple[float, str]:
+    """Return one finite number and its unit."""
+    if isinstance(value, timedelta):
+        return value.total_seconds(), "s"
+    if isinstance(value, str):
+        match = _AMOUNT.fullmatch(value)
+        if match is None:
+            raise DephyError(f"expected a number and its unit, such as '3 h', not {value!r}")
+        return float(match[1]), match[2]
+    array, units = numbers(value)
+    if array.size != 1 or not np.isfinite(array).all():
+        raise DephyError(f"expected one finite number, not {value!r:.60}")
+    return array.item(), units or default_units
+
+
+def seconds(value: Amount) -> float:
+    """Return a length of time in seconds."""
+    return float(convert_units(*amount(value, "s"), "s"))
+
+
+def vertical(levels: Any, units: str | None) -> tuple[Array, Axis]:
+    """Return levels in m or Pa, and which of the two they are."""
+    array, own = parse_range(levels) if isinstance(levels, str) else numbers(levels)
+    units = own or units or "m"
+    for axis in ("zh", "pa"):
+        if conversion(units, VARIABLES[axis].units):
+            return convert_units(array, units, VARIABLES[axis].units), axis
+    raise DephyError(f"levels are heights or pressures, but their unit is {units!r}")
+
+
+def level(value: Amount) -> tuple[float, Axis]:
+    """Return one height or pressure; a bare number is in m."""
+    array, axis = vertical(*amount(value, "m"))
+    return float(array), axis
+
+
+def elapsed(times: Any, units: str | None, start: datetime | None) -> Array:
+    """Return times as seconds since the start, from numbers, durations or dates."""
+    if isinstance(times, str):
+        array, own = parse_range(times)
+        return convert_units(array, own or units or "s", "s")
+    if not hasattr(times, "magnitude"):
+        items = list(times) if isinstance(times, list | tuple) else list(np.ravel(times))
+        if items and isinstance(items[0], timedelta | np.timedelta64):
+            return np.asarray(items, "timedelta64[us]") / np.timedelta64(1, "s")
+        if items and isinstance(items[0], date | str | np.datetime64):
+            if start is None:
+                raise DephyError("dates need the start: call attributes.period first")
+            dates = [t if isinstance(t, np.datetime64) else parse_date(t) for t in items]
+            since = np.asarray(dates, "datetime64[us]") - np.datetime64(start, "us")
+            return since / np.timedelta64(1, "s")
+    array, own = numbers(times)
+    return convert_units(array, own or units or "s", "s")

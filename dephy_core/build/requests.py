@@ -1,0 +1,72 @@
+"""The grids that a user asks for, over those that a case chooses."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dephy_core.build.grids import Plan, checked_levels, checked_times, spanning
+from dephy_core.build.quantities import elapsed, vertical
+from dephy_core.build.record import Record
+from dephy_core.errors import DephyError
+from dephy_core.model.drivers import Definition, Driver
+from dephy_core.model.field import describe_level, describe_time
+from dephy_core.model.metadata import date_after, format_date
+from dephy_core.model.vocabulary import HUMIDITIES
+from dephy_core.physics.hydrostatics import pressure_from_theta
+
+
+def _has_dry_pressure(like: Driver, definition: Definition) -> bool:
+    """Return whether a case with hur alone got its pressure from dry air, as published ones do."""
+    if definition.setup.given.intersection(HUMIDITIES) or not {"theta", "qv"} <= like.fields.keys():
+        return False
+    zh, pa, theta, qv, ps = (like.fields[n].values[0] for n in ("zh", "pa", "theta", "qv", "ps"))
+    dry, moist = (np.abs(pressure_from_theta(zh, theta, q, ps) - pa).max() for q in (0.0, qv))
+    return bool(dry < 0.01 * moist)
+
+
+def requested(
+    definition: Definition,
+    plan: Plan,
+    record: Record,
+    *,
+    levels: Any = None,
+    times: Any = None,
+    like: Driver | None = None,
+    adjust: bool = False,
+) -> Definition:
+    """Put the requests in `plan`, and return the definition with dates that fit the times."""
+    metadata, ps = definition.metadata, float(definition.fields["ps"].values[0])
+    plan.saturation_adjustment |= adjust
+    if like is not None and _has_dry_pressure(like, definition):
+        plan.dry_pressure = True
+        text = "water vapour is left out of it, as in the SCM file whose grids are taken"
+        record.add("Derived variables", "pa", text, notable=True)
+    if levels is not None:
+        array, plan.axis = vertical(levels, None)
+        plan.levels = checked_levels(array, plan.axis, ps)
+    elif like is not None:
+        buried = like.levels > ps * (1 + 1e-6) if like.axis == "pa" else like.levels < 0
+        if buried.any():
+            lowest = describe_level(like.levels[0], like.axis)
+            text = f"{buried.sum()} levels under the ground, down to {lowest}, are left out"
+            record.add("Grids", "lev", text, notable=True)
+        plan.levels, plan.axis = checked_levels(like.levels[~buried], like.axis, ps), like.axis
+    if times is not None:
+        plan.times = checked_times(np.atleast_1d(elapsed(times, None, metadata.start)))
+        if abs(plan.times[-1] - round(plan.times[-1])) > 1e-3:
+            raise DephyError(f"the times must end on a whole second, not at {plan.times[-1]:g} s")
+        end = date_after(metadata.start, plan.times[-1], metadata.calendar)
+        if end != metadata.end:
+            text = f"they end at {describe_time(plan.times[-1])}, so end_date is {format_date(end)}"
+            record.add("Grids", "time", f"{text}, not {format_date(metadata.end)}", notable=True)
+            return replace(definition, metadata=replace(metadata, end=end))
+    elif like is not None:
+        plan.times = spanning(like.times, metadata.duration)
+        if np.abs(like.times[[0, -1]] - plan.times[[0, -1]]).max() > 1:
+            theirs = " to ".join(map(describe_time, like.times[[0, -1]]))
+            text = f"those of the SCM file ({theirs}) were made to span the dates"
+            record.add(
+                "Grids", "time", f"{text} ({describe_time(metadata.duration)})", notable=True
+            )
+    return definition
