@@ -1,0 +1,1 @@
+"""Rules that find mistakes in drivers, and the comparison of two drivers."""

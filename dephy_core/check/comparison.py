@@ -1,0 +1,223 @@
+"""What differs between two drivers, on any grids."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+
+from dephy_core.arrays import Array
+from dephy_core.build.conversion import to_driver
+from dephy_core.build.grids import Plan
+from dephy_core.build.record import Record
+from dephy_core.check.overlap import Overlap, overlap
+from dephy_core.errors import DephyError
+from dephy_core.model.container import Stored
+from dephy_core.model.drivers import Definition, Driver, DriverFile, temperature_of
+from dephy_core.model.field import Field, levels_of, locate_largest
+from dephy_core.model.setup import FLAGGED
+from dephy_core.model.vocabulary import VARIABLES
+
+TOLERANCE = 2e-5
+"""Of a variable's largest value: what single precision leaves of agreement."""
+
+_STAMPS = ("version", "script", "forc_zh", "forc_pa")  # how a file was made, not what it says
+_RESTATED = ("zh", "pa", "hur", "ts", "thetas", "thetas_forc")  # files differ in giving these
+_PROSE = ("title", "comment", "modifications", "acknowledged_warnings")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One attribute or variable that differs."""
+
+    name: str
+    kind: str
+    """flag, metadata or variable."""
+    a: float | str | None
+    """The value in the first source, where they differ most; None if it has none."""
+    b: float | str | None
+    place: str = ""
+    largest: float | None = None
+    """The largest absolute difference of a variable, in its unit."""
+    relative: float | None = None
+    """The same, over the variable's largest value."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The result of `dephy.diff`."""
+
+    differences: tuple[Difference, ...]
+    remarks: tuple[str, ...]
+    """What was not compared, or compared in part."""
+    compared: tuple[str, ...]
+    """The variables that were compared."""
+
+    @property
+    def same(self) -> bool:
+        """Whether nothing differs."""
+        return not self.differences
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the comparison in types that JSON has."""
+        return {"same": self.same, **asdict(self)}
+
+
+def _plain(value: Any) -> float | str | None:
+    if value is None or isinstance(value, str):
+        return value
+    array = np.asarray(value)
+    finite = array.size == 1 and array.dtype.kind in "biuf" and np.isfinite(array).all()
+    return float(array.item()) if finite else str(value)
+
+
+def _attribute_differences(a: DriverFile, b: DriverFile, tolerance: float) -> Iterator[Difference]:
+    first, second = a.attrs, b.attrs
+    flags = {**a.setup.flags, **b.setup.flags}
+    for name in {**first, **second}:
+        x, y = _plain(first.get(name)), _plain(second.get(name))
+        if name in _STAMPS or x == y:
+            continue
+        if isinstance(x, float) and isinstance(y, float) and "_nudging_" in name:
+            if abs(x - y) < max(tolerance * abs(x), 1):  # some files store whole m and Pa
+                continue
+        yield Difference(name, "flag" if name in flags else "metadata", x, y)
+    if a.metadata.calendar != b.metadata.calendar:
+        yield Difference("calendar", "metadata", a.metadata.calendar, b.metadata.calendar)
+
+
+def _largest(name: str, both: Overlap, tolerance: float) -> Iterator[Difference]:
+    apart = np.abs(both.a - both.b)
+    if name == "lon":
+        apart = np.abs((apart + 180) % 360 - 180)
+    gap = np.isnan(both.a) != np.isnan(both.b)
+    if gap.any():
+        index = locate_largest(gap.astype(float))
+        yield Difference(
+            name, "variable", _plain(both.a[index]), _plain(both.b[index]), both.place(index)
+        )
+        return
+    apart = np.nan_to_num(apart)
+    index = locate_largest(apart)
+    size = max(np.nan_to_num(np.abs(values)).max() for values in (both.a, both.b))
+    if (largest := float(apart[index])) > tolerance * size:
+        x, y = float(both.a[index]), float(both.b[index])
+        yield Difference(name, "variable", x, y, both.place(index), largest, largest / float(size))
+
+
+def _extra_differences(name: str, a: Stored, b: Stored, tolerance: float) -> Iterator[Difference]:
+    if a.values.shape != b.values.shape:
+        yield Difference(name, "variable", f"shape {a.values.shape}", f"shape {b.values.shape}")
+    elif a.values.dtype.kind == b.values.dtype.kind == "f" and a.values.size:
+        both = Overlap(np.atleast_1d(a.values), np.atleast_1d(b.values))
+        yield from _largest(name, both, tolerance)
+    elif not np.array_equal(a.values, b.values):
+        yield Difference(name, "variable", "some text", "other text")
+
+
+def _as_scm(definition: Definition, other: Driver) -> tuple[Driver, dict[str, list[Field]]]:
+    """Return a DEF file on an SCM file's grids, and the given fields that limit each variable."""
+    ps = definition.fields["ps"].values[0]
+    levels = other.levels
+    levels = levels[levels <= ps * (1 + 1e-6) if other.axis == "pa" else levels >= 0]
+    converted = to_driver(definition, Plan(levels, other.axis, other.times), Record())
+    given = [each for name, each in definition.fields.items() if name in VARIABLES]
+    state = [each for each in given if VARIABLES[each.name].group in ("temperature", "humidity")]
+    limits = {}
+    for name in converted.fields:
+        group = VARIABLES[name].group if name in VARIABLES else ""
+        own = definition.fields.get(name)
+        related = [each for each in given if VARIABLES[each.name].group == group]
+        derived = own is None or name.removesuffix("_forc") in ("zh", "pa")
+        limits[name] = [*related, *state] if derived or own is None else [own]
+    return converted, limits
+
+
+def _on_axis_of(field: Field, owner: DriverFile, other: Field) -> Field:
+    """Return a profile on the other's kind of level, by its own file's heights and pressures."""
+    if field.axis == other.axis or field.levels is None:
+        return field
+    if isinstance(owner, Definition):
+        axis = temperature_of(owner.fields).axis
+        owner = to_driver(
+            owner, Plan(axis=axis, times=np.array([0, owner.metadata.duration])), Record()
+        )
+    old, new = (owner.fields[str(axis)].values[0] for axis in (field.axis, other.axis))
+    order = np.argsort(old)
+    levels: Array = np.interp(field.levels, old[order], new[order], np.nan, np.nan)
+    inside = np.isfinite(levels).all(axis=0)
+    return replace(field, values=field.values[:, inside], levels=levels[:, inside], axis=other.axis)
+
+
+def _same_when_held(a: Field, b: Field, tolerance: float) -> bool:
+    """Return whether two fields of different spans agree once their end values are held."""
+    times = np.union1d(a.times, b.times)
+    levels = None if a.levels is None else np.union1d(a.levels[0], levels_of(b)[0])
+    x, y = a.at(times, levels), b.at(times, levels)
+    return bool(np.abs(x - y).max() <= tolerance * np.abs(x).max())
+
+
+def compare(
+    a: DriverFile, b: DriverFile, tolerance: float, ignore: Iterable[str], physics: bool
+) -> Comparison:
+    """Compare two drivers where both have data. See `dephy.diff`."""
+    if not 0 <= tolerance < np.inf:
+        raise DephyError(f"the tolerance is a share of the largest value, not {tolerance}")
+    patterns, remarks = list(ignore), []
+    for label, each in (("A", a), ("B", b)):
+        remarks += [f"{label} was repaired on reading: {r}" for r in each.repairs if not r.harmless]
+    limits: Mapping[str, list[Field]] = {}
+    scm_only: set[str] = set()
+    if a.kind != b.kind:
+        definition, scm = (a, b) if isinstance(a, Definition) else (b, a)
+        assert isinstance(definition, Definition) and isinstance(scm, Driver)
+        converted, limits = _as_scm(definition, scm)
+        a, b = (converted, scm) if a is definition else (scm, converted)
+        # An SCM file may add what has no flag, and need not hold every derived form.
+        scm_only = {name for name in scm if name not in converted and name not in scm.setup.active}
+        scm_only |= {name for name in converted if name not in (*definition, *scm, *FLAGGED)}
+        patterns += [*_PROSE, "ini_*"]
+        remarks.append(
+            "the DEF file was put on the SCM file's grids, and compared within its own span"
+        )
+
+    if physics:
+        patterns += [*_PROSE, "ini_*", "case", "case_type", "reference", "author"]
+        scm_only |= {name for name in _RESTATED if (name in a) != (name in b)}
+
+    def wanted(name: str) -> bool:
+        return not any(fnmatchcase(name, pattern) for pattern in patterns)
+
+    differences = [each for each in _attribute_differences(a, b, tolerance) if wanted(each.name)]
+    compared, partial = [], []
+    for name in filter(wanted, dict.fromkeys([*a, *b])):
+        if name in a.fields and name in b.fields:
+            x, y = a.fields[name], b.fields[name]
+            both = None
+            if (x.levels is None) == (y.levels is None):
+                x = _on_axis_of(x, a, y)
+                both = overlap(x, y, exact=a.kind == "DEF", within=limits.get(name, ()))
+            if both is None:
+                differences.append(Difference(name, "variable", "its own span", "another span"))
+                continue
+            compared.append(name)
+            partial += [name] * both.partial
+            differences += _largest(name, both, tolerance)
+            if (
+                both.partial
+                and a.kind == "DEF"
+                and not (physics and _same_when_held(x, y, tolerance))
+            ):
+                differences.append(Difference(name, "variable", *both.spans))
+        elif name in a.extras and name in b.extras:
+            compared.append(name)
+            differences += _extra_differences(name, a.extras[name], b.extras[name], tolerance)
+        elif name not in scm_only:
+            sides = ["given" if name in each else None for each in (a, b)]
+            differences.append(Difference(name, "variable", sides[0], sides[1]))
+    if scm_only:
+        remarks.append(f"in one file only, with no flag: {', '.join(sorted(scm_only))}")
+    if partial and not limits:
+        remarks.append("the grids span different ranges, and were compared where they overlap")
+    return Comparison(tuple(differences), tuple(remarks), tuple(compared))

@@ -1,0 +1,155 @@
+"""Rules on the form of a file. Most pass on what the reader met."""
+
+from collections.abc import Iterator
+
+from dephy_core.check.findings import Finding, Rule, Severity, rule
+from dephy_core.io.reader import Contents
+from dephy_core.model.metadata import FORMAT_VERSION
+from dephy_core.model.validity import Departure
+from dephy_core.model.vocabulary import HUMIDITIES, VARIABLES
+
+# code: severity, what it finds, what to do
+_FROM_READER: dict[str, tuple[Severity, str, str]] = {
+    "missing-variable": ("error", "A mandatory variable or axis is absent.", "Add it."),
+    "missing-attribute": (
+        "error",
+        "A date, `radiation`, `surface_type` or a surface mode is absent.",
+        "Add it: models assume different defaults.",
+    ),
+    "flag-without-variable": (
+        "error",
+        "A flag switches on a forcing that the file lacks.",
+        "Add the variable, or lower the flag.",
+    ),
+    "illegal-flag": (
+        "error",
+        "A flag has a value or a type that the format does not allow.",
+        "Give it one of the format's values.",
+    ),
+    "missing-values": (
+        "error",
+        "A variable or an axis holds NaN, infinity or a fill value.",
+        "Fill the gap, or leave out those levels or times.",
+    ),
+    "shape": (
+        "error",
+        "A variable has the wrong dimensions or type.",
+        "Put it on the axes that the format gives it.",
+    ),
+    "axis-order": (
+        "error",
+        "Times or levels repeat or turn back.",
+        "Sort them and remove the repeats.",
+    ),
+    "time-units": (
+        "error",
+        "A time axis is not in seconds since `start_date`.",
+        "Correct its units or start_date: models read the numbers and ignore the units.",
+    ),
+    "dates": (
+        "error",
+        "A date cannot be read, or the end is not after the start. Another spelling is a note.",
+        "Write it as YYYY-MM-DD HH:MM:SS.",
+    ),
+    "top-first": (
+        "warning",
+        "Levels run from the top down.",
+        "Put the surface first (dephy convert does): some models read a constant column.",
+    ),
+    "sea-level-heights": (
+        "warning",
+        "Heights include the orography, as their pressures show.",
+        "Subtract orog: heights are above the ground.",
+    ),
+    "hur-fraction": (
+        "warning",
+        "`hur` is a fraction. It is an error if it is labelled % and is the only humidity.",
+        "Multiply it by 100, and label it %.",
+    ),
+    "unit-label": (
+        "warning",
+        "The numbers are right but their label is not, such as heights labelled Pa.",
+        "Correct the units attribute.",
+    ),
+    "surface-type": (
+        "warning",
+        "`surface_type` is none of ocean, land, landice and seaice.",
+        "Use one of those, unless your model knows this one.",
+    ),
+    "layout": (
+        "note",
+        "A variable lies on other axes than the format's, with no doubt about its meaning.",
+        "dephy convert writes the format's layout.",
+    ),
+    "spelling": (
+        "note",
+        "A name, unit or value has another spelling than the format's.",
+        "Use the format's spelling.",
+    ),
+    "flag-type": ("note", "A nudging time scale is not an integer.", "Store whole seconds."),
+    "incomplete-metadata": (
+        "note",
+        "A descriptive attribute is absent.",
+        "Add it, for those who will use the file.",
+    ),
+}
+
+
+def as_finding(departure: Departure, severity: Severity | None = None) -> Finding:
+    """Return what the reader or a validity test met as a finding."""
+    return Finding(
+        departure.message, departure.variable, departure.place, departure.value, severity
+    )
+
+
+def _severity(departure: Departure, contents: Contents) -> Severity | None:
+    if departure.code == "dates" and departure.repair:
+        return "note"
+    if departure.code == "hur-fraction" and contents.fields.keys().isdisjoint(HUMIDITIES):
+        label = contents.container.variables["hur"].attrs.get("units", "%")
+        return "error" if label == "%" else None
+    return None
+
+
+def _from_reader(code: str) -> Rule:
+    def test(contents: Contents) -> Iterator[Finding]:
+        met = (each for each in contents.departures if each.code == code)
+        return (as_finding(each, _severity(each, contents)) for each in met)
+
+    return Rule(code, *_FROM_READER[code], test)
+
+
+@rule("precision", "note", "Store doubles.")
+def precision(contents: Contents) -> Iterator[Finding]:
+    """Variables are not in double precision."""
+    variables = contents.container.variables.values()
+    types = [s.dtype for s in variables if s.values.dtype.kind == "f" and s.dtype != "float64"]
+    if types:
+        kinds = ", ".join(sorted(set(types)))
+        yield Finding(f"{len(types)} variables are {kinds}, not double", value=kinds)
+
+
+@rule("container", "note", "Write NETCDF3 with an unlimited time, as dephy convert does.")
+def container(contents: Contents) -> Iterator[Finding]:
+    """The file is not NETCDF3, or an SCM file's `time` is not unlimited."""
+    stored = contents.container
+    if not stored.format.startswith("NETCDF3"):
+        yield Finding(f"the file is {stored.format}, not NETCDF3", value=stored.format)
+    if contents.kind == "SCM" and "time" not in stored.unlimited:
+        yield Finding("it is fixed, not unlimited", "time")
+
+
+@rule("standard-name", "note", "Use the format's wording.")
+def standard_name(contents: Contents) -> Iterator[Finding]:
+    """A `standard_name` or `format_version` is not the format's."""
+    for name, stored in contents.container.variables.items():
+        given = str(stored.attrs.get("standard_name"))
+        if name in VARIABLES and given != VARIABLES[name].standard_name:
+            yield Finding("its standard_name is absent, or not the format's", name)
+    if (
+        version := str(contents.container.attrs.get("format_version", FORMAT_VERSION))
+    ) != FORMAT_VERSION:
+        yield Finding(f"it is {version!r}, not {FORMAT_VERSION!r}", "format_version", value=version)
+
+
+RULES = (*map(_from_reader, _FROM_READER), precision, container, standard_name)
