@@ -1,0 +1,54 @@
+"""Standard cases for single-column and large-eddy models: define once, check, export.
+
+The public API is what this package and its modules list in `__all__`. Each name is imported when
+it is first used, so that a command pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    # Writing a case
+    "case": ("Case", "Caveat", "Correction"),
+    "hookspecs": ("hookimpl",),
+    "build.attributes": ("Attributes",),
+    "build.initial": ("Initial",),
+    "build.forcing": ("Forcing",),
+    "build.extrapolation": ("Extrapolation",),
+    "io.data": ("DataFile",),
+    "io.tables": ("Table", "parse_table", "read_table"),
+    # Using cases and files
+    "errors": ("DephyError", "DephyWarning"),
+    "workflows.sources": ("get_case", "list_cases"),
+    "workflows.building": ("Build", "build", "convert"),
+    "workflows.batch": ("Outcome", "build_many", "fetch"),
+    "workflows.inspecting": ("check", "diff", "info"),
+    "io.reader": ("Contents", "read"),
+    "io.writer": ("write",),
+    # What they return
+    "model.drivers": ("Definition", "Driver"),
+    "model.field": ("Field",),
+    "model.metadata": ("Metadata",),
+    "model.setup": ("Nudging", "Setup"),
+    "model.vocabulary": ("VARIABLES", "Variable"),
+    "check.findings": ("Finding", "Report", "Rule", "rule"),
+    "check.comparison": ("Comparison", "Difference"),
+    "report.summary": ("Summary",),
+}
+_MODULES = ("physics", "toolkit")
+
+__all__ = sorted([*_MODULES, *(name for names in _HOMES.values() for name in names)])
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"dephy.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"dephy_core.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'dephy' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,97 @@
+"""The commands that find, describe and build cases."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dephy_core.case import Case
+from dephy_core.cli import options
+from dephy_core.cli.output import print_json, print_table, say, show_outcomes, warn
+from dephy_core.errors import DephyError
+from dephy_core.registry import registry
+from dephy_core.workflows import sources
+
+Cases = Annotated[
+    list[str] | None, typer.Argument(metavar="CASE...", help="Case names, or .py files of cases.")
+]
+
+
+def chosen(names: list[str] | None, everything: bool) -> list[sources.CaseSource]:
+    """Return the sources that were named, with every installed case for --all."""
+    if not names and not everything:
+        raise DephyError("name a case (see dephy list-cases), or say --all")
+    return [*(names or ()), *(sources.list_cases() if everything else ())]
+
+
+def list_cases(
+    word: Annotated[
+        list[str] | None, typer.Argument(help="Part of a name, regime or description.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the installed cases."""
+    cases = sources.list_cases(" ".join(word or ()))
+    for failure in registry().failures:
+        warn(failure)
+    if as_json:
+        keys = ("name", "regime", "description", "reference", "author")
+        rows = [{key: getattr(c, key) for key in keys} | {"download": bool(c.data)} for c in cases]
+        print_json(rows)
+    elif not cases:
+        say(f"no case matches {' '.join(word)!r}" if word else "no case is installed", err=True)
+    else:
+        print_table(
+            ("case", "regime", "data", "description"),
+            ((c.name, c.regime, "download" if c.data else "offline", _credited(c)) for c in cases),
+        )
+
+
+def _credited(case: type[Case]) -> str:
+    credit = "; ".join(filter(None, (case.reference, case.author)))
+    return f"{case.description} [{credit}]" if credit else case.description
+
+
+def info(source: options.Source) -> None:
+    """Say what a case or a driver file prescribes."""
+    from dephy_core.report.summary import COLUMNS
+    from dephy_core.workflows import inspecting
+
+    summary = inspecting.info(source)
+    say(summary.name)
+    print_table(("", ""), summary.facts)
+    if summary.variables:
+        say()
+        print_table(COLUMNS, summary.variables)
+
+
+def build(
+    context: typer.Context,
+    cases: Cases = None,
+    output: options.Folder = Path("."),
+    everything: options.All = False,
+    jobs: options.Jobs = None,
+    levels: options.Levels = None,
+    times: options.Times = None,
+) -> None:
+    """Write the DEF and SCM drivers of cases, and their README, in DIR/CASE/SUBCASE."""
+    from dephy_core.workflows import batch, building
+
+    wanted = chosen(cases, everything)
+    if context.obj:  # --debug: let the first error through
+        for case in (case for source in wanted for case in sources.cases_in(source)):
+            say(building.build(case, levels=levels, times=times).write(output)[1])
+        return
+    outcomes = batch.build_many(wanted, output, jobs=jobs, levels=levels, times=times)
+    broken = [batch.Outcome(each.plugin, failure=str(each)) for each in registry().failures]
+    show_outcomes(outcomes + broken * everything, "built")
+
+
+def fetch(cases: Cases = None, everything: options.All = False) -> None:
+    """Download the source data of cases into the cache, for use without a network."""
+    from dephy_core.workflows import batch
+
+    show_outcomes(batch.fetch(chosen(cases, everything)), "files at hand")
+
+
+COMMANDS = (list_cases, info, build, fetch)

@@ -1,0 +1,83 @@
+"""The `dephy` command: its assembly, and how errors end it."""
+
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from dephy_core.cli import cases, files
+from dephy_core.cli.output import say, warn
+from dephy_core.errors import DephyError, DephyWarning
+from dephy_core.registry import explain, registry
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"dephy {version('dephy')}")
+        raise typer.Exit
+
+
+def _options(
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Standard cases for single-column and large-eddy models: define once, check, export.
+
+    Exit status: 0 fine, 1 findings or differences, 2 the command could not do its job.
+    """
+
+
+def make_app() -> typer.Typer:
+    """Return the application, with the commands of every plugin."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for module in (cases, files):
+        for command in module.COMMANDS:
+            app.command(command.__name__.strip("_").replace("_", "-"))(command)
+    for _ in registry().call_each("add_commands", app=app):
+        pass
+    return app
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *details: Any) -> None:
+    warn(message if issubclass(category, DephyWarning) else f"{category.__name__}: {message}")
+
+
+def _terminate(number: int, frame: object) -> None:
+    """Leave as on Ctrl-C, so that what is half written is removed."""
+    raise KeyboardInterrupt
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    debug = "--debug" in words
+    if arguments is None:
+        signal.signal(signal.SIGTERM, _terminate)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", DephyWarning)
+            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            app = make_app()
+            app([word for word in words if word != "--debug"], prog_name="dephy", obj=debug)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception as error:
+        if debug:
+            sys.excepthook(type(error), error, error.__traceback__)
+        hint = "" if debug or isinstance(error, DephyError) else " (--debug shows where)"
+        say(explain(error) + hint, label="error", err=True)
+        sys.exit(2)
+    sys.exit(0)

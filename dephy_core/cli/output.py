@@ -1,0 +1,138 @@
+"""Printing. Text from files and users is shown as text, never as markup or control codes."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from dephy_core.errors import DephyError
+
+if TYPE_CHECKING:
+    from dephy_core.check.findings import Finding, Report
+    from dephy_core.workflows.batch import Outcome
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "accepted": "cyan"}
+_NAMES_SHOWN = 8
+
+
+def _printable(text: object) -> str:
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def say(text: object = "", *, label: str = "", indent: str = "", err: bool = False) -> None:
+    """Print a line, after a label such as "warning" that is coloured on a terminal."""
+    import typer
+
+    start = f"{typer.style(label, fg=_COLOURS.get(label), bold=True)}: " if label else ""
+    typer.echo(indent + start + _printable(text), file=sys.stderr if err else sys.stdout)
+
+
+def warn(text: object) -> None:
+    """Print a warning on standard error."""
+    say(text, label="warning", err=True)
+
+
+def print_json(value: Any) -> None:
+    """Print JSON, and nothing else, on standard output."""
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print aligned columns. On a terminal the last one wraps; in a pipe a row is one line."""
+    lines = [[" ".join(_printable(cell).split()) for cell in row] for row in (header, *rows)]
+    lines = lines if any(header) else lines[1:]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for *first, last in lines:
+        start = "".join(cell.ljust(width + 2) for cell, width in zip(first, widths, strict=False))
+        room = shutil.get_terminal_size().columns - len(start) - 1
+        parts = textwrap.wrap(last, room) if sys.stdout.isatty() and room >= 30 else [last]
+        say((start + f"\n{' ' * len(start)}".join(parts)).rstrip())
+
+
+def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
+    """Return the values of repeated `--set KEY=VALUE` options."""
+    parsed: dict[str, str] = {}
+    for setting in settings or ():
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not key or not equals:
+            raise DephyError(f"--set takes KEY=VALUE, not {setting!r}")
+        if parsed.setdefault(key, value) != value:
+            raise DephyError(f"--set {key} is given twice, as {parsed[key]!r} and {value!r}")
+    return parsed
+
+
+def counted(count: int, noun: str) -> str:
+    """Return such as "1 file" or "2 files"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _brief(finding: Finding) -> str:
+    names = finding.variable.split(", ")
+    if len(names) <= _NAMES_SHOWN:
+        return str(finding)
+    short = f"{', '.join(names[: _NAMES_SHOWN - 1])} and {len(names) - _NAMES_SHOWN + 1} more"
+    return str(finding).replace(finding.variable, short, 1)
+
+
+def _print_report(report: Report) -> None:
+    notes = [each for each in report.findings if each.severity == "note"]
+    others = [each for each in report.findings if each.severity != "note"]
+    say(f"{report.source}:" if report.findings else f"{report.source}: ok")
+    for finding, following in zip(others, [*others[1:], None], strict=False):
+        label = "accepted" if finding.acknowledged else str(finding.severity)
+        say(_brief(finding), label=label, indent="  ")
+        if following is None or (following.code, following.remedy) != (
+            finding.code,
+            finding.remedy,
+        ):
+            say(finding.acknowledged or finding.remedy, indent="      ")
+    if notes:
+        codes = ", ".join(dict.fromkeys(each.code for each in notes))
+        say(f"harmless departures ({codes}); --strict lists them", label="note", indent="  ")
+
+
+def show_reports(reports: Sequence[Report], *, as_json: bool = False) -> NoReturn:
+    """Print reports and exit: 2 if a source could not be checked, else 1 on errors, else 0."""
+    for report in reports:
+        if report.failure:
+            say(report.failure, label="error", err=True)
+        elif not as_json:
+            _print_report(report)
+    failed = sum(bool(report.failure) for report in reports)
+    errors = sum(len(report.errors) for report in reports)
+    if as_json:
+        print_json([report.to_dict() for report in reports])
+    elif failed < len(reports):
+        warned = counted(sum(len(report.warnings) for report in reports), "warning")
+        unread = f"; {failed} could not be checked" * bool(failed)
+        checked = counted(len(reports) - failed, "file")
+        say(f"{checked}: {counted(errors, 'error')}, {warned}{unread}")
+    raise SystemExit(2 if failed else int(errors > 0))
+
+
+def show_outcomes(outcomes: Sequence[Outcome], done: str) -> NoReturn:
+    """Print what was written and what failed, then a summary, and exit with 2 if any failed."""
+    for outcome in outcomes:
+        for text in outcome.warnings:
+            warn(text)
+        for path in outcome.paths if len(outcomes) == 1 else outcome.paths[-2:][:1]:
+            say(path)
+    failed = [outcome for outcome in outcomes if outcome.failure]
+    for outcome in failed:
+        named = outcome.name in outcome.failure
+        say(
+            outcome.failure if named else f"{outcome.name}: {outcome.failure}",
+            label="error",
+            err=True,
+        )
+    if len(outcomes) != 1:
+        names = ", ".join(outcome.name for outcome in failed)
+        counts = f"{len(outcomes) - len(failed)} {done}, {len(failed)} failed"
+        say(f"{counts}: {names}" if failed else counts)
+    raise SystemExit(2 if failed else 0)

@@ -1,0 +1,1 @@
+"""Cases and builds described for people."""

@@ -1,0 +1,176 @@
+"""What a case prescribes, in plain words and a table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from html import escape
+
+import numpy as np
+
+from dephy_core.case import Case
+from dephy_core.model.drivers import DriverFile
+from dephy_core.model.field import Field, describe_level, describe_time
+from dephy_core.model.metadata import format_date
+from dephy_core.model.setup import RADIATIVE_TENDENCIES, STATE_FORMS, SURFACE_MODES, Nudging
+from dephy_core.model.units import convert_units
+from dephy_core.model.vocabulary import CONDENSATES, FORCED, VARIABLES
+from dephy_core.physics.interpolation import is_steady
+
+COLUMNS = ("variable", "range", "unit", "levels", "times")
+_SURFACE = {
+    "hfss": "the sensible heat flux is prescribed",
+    "wpthetap_s": "the kinematic heat flux is prescribed",
+    "ts_forc": "the temperature is prescribed",
+    "thetas_forc": "the potential temperature is prescribed",
+    "hfls": "the latent heat flux is prescribed",
+    "beta": "evaporation is the share beta of the potential one",
+    "mrsos_forc": "the soil water is prescribed",
+    "z0": "the stress follows from the roughness length",
+    "ustar": "the friction velocity is prescribed",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The result of `dephy.info`. It prints as text, and shows as HTML in a notebook."""
+
+    name: str
+    facts: tuple[tuple[str, str], ...]
+    """Labels and their text: description, reference, period, place, and each kind of forcing."""
+    variables: tuple[tuple[str, ...], ...] = ()
+    """A row for each variable: its name, range, customary unit, levels and times."""
+
+    def __str__(self) -> str:
+        lines = [self.name, *(f"{label}: {text}" for label, text in self.facts)]
+        rows = [COLUMNS, *self.variables] if self.variables else []
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        def row(cells: tuple[str, ...], tag: str = "td") -> str:
+            inner = (f'<{tag} style="text-align:left">{escape(cell)}</{tag}>' for cell in cells)
+            return f"<tr>{''.join(inner)}</tr>"
+
+        page = f"<h3>{escape(self.name)}</h3><table>{''.join(map(row, self.facts))}</table>"
+        if self.variables:
+            rows = row(COLUMNS, "th") + "".join(map(row, self.variables))
+            page += f"<details><summary>Variables</summary><table>{rows}</table></details>"
+        return page
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
+
+
+def _place(driver: DriverFile) -> str:
+    lat, lon, orog = (driver.fields[name].values for name in ("lat", "lon", "orog"))
+    lon = (lon + 180) % 360 - 180
+
+    def point(i: int) -> str:
+        return (
+            f"{abs(lat[i]):.5g} {'NS'[int(lat[i] < 0)]}, {abs(lon[i]):.5g} {'EW'[int(lon[i] < 0)]}"
+        )
+
+    where = (
+        point(0) if is_steady(lat) and is_steady(lon) else f"moving from {point(0)} to {point(-1)}"
+    )
+    return f"{where}; {driver.setup.surface_type} at {orog[0]:.5g} m"
+
+
+def _nudging(how: Nudging) -> str:
+    if how.timescale is None:
+        return "at a rate that depends on height"
+    where = "at all levels"
+    if how.above_height:
+        where = f"above {describe_level(how.above_height, 'zh')}"
+    elif how.above_height is None and how.above_pressure is not None:
+        where = f"above {describe_level(how.above_pressure, 'pa')}"
+    return f"in {describe_time(how.timescale)}, {where}"
+
+
+def _surface(active: frozenset[str]) -> Iterator[str]:
+    for what, modes in zip(("heat", "moisture", "momentum"), SURFACE_MODES.values(), strict=True):
+        on = [name for names in modes.values() for name in names if name in active]
+        kinematic = "the kinematic moisture flux is prescribed"
+        yield _SURFACE.get(on[0], kinematic) if on else f"{what} is left to the model"
+
+
+def prescribed(driver: DriverFile) -> Iterator[tuple[str, str]]:
+    """Yield, under a label each, sentences on what a driver prescribes."""
+    metadata, setup, active = driver.metadata, driver.setup, driver.setup.active
+    dates = f"{format_date(metadata.start)} to {format_date(metadata.end)} UTC"
+    yield "Period", f"{dates} ({describe_time(metadata.duration)})"
+    yield "Place", _place(driver)
+    state = [name for name in STATE_FORMS if name in setup.given] + ["wind"]
+    state += [n for n in (*CONDENSATES, "tke") if n in driver and driver.fields[n].values.any()]
+    kind = "pressure levels" if driver.axis == "pa" else "heights"
+    ps = describe_level(driver.fields["ps"].values[0], "pa")
+    yield "Initial state", f"{_listed(state)}, on {kind}; surface pressure {ps}"
+    advected = [name for name in FORCED if f"tn{name}_adv" in active]
+    large_scale = [f"advection of {_listed(advected)}"] if advected else []
+    large_scale += [f"vertical velocity ({name})" for name in ("wa", "wap") if name in active]
+    large_scale += ["geostrophic wind"] * ("ug" in active)
+    yield "Large scale", "; ".join(large_scale) or "no forcing"
+    by_manner: dict[str, list[str]] = {}
+    for name in filter(setup.nudging.__contains__, FORCED):
+        by_manner.setdefault(_nudging(setup.nudging[name]), []).append(name)
+    if by_manner:
+        yield "Nudging", "; ".join(f"{_listed(names)} {how}" for how, names in by_manner.items())
+    tendencies = _listed([name for name in RADIATIVE_TENDENCIES if name in active])
+    modes = {"on": "computed by the model", "off": "off", "tend": f"prescribed ({tendencies})"}
+    yield "Radiation", modes[setup.radiation]
+    yield "Surface", "; ".join(_surface(active))
+
+
+def _row(field: Field) -> tuple[str, ...]:
+    known = VARIABLES.get(field.name)
+    units = known.customary_units if known else field.units
+    values = convert_units(field.values, field.units, units) if known else field.values
+    finite = values[np.isfinite(values)]
+    ends = [f"{end + 0:.5g}" for end in (finite.min(), finite.max())] if finite.size else ["NaN"]
+    levels = times = ""
+    if field.levels is not None:
+        low, high = (describe_level(each, field.axis) for each in field.levels[0, [0, -1]])
+        levels = f"{field.levels.shape[1]}, {low.split()[0]} to {high}"
+    if field.initial or is_steady(field.values):
+        times = "initial" if field.initial else "steady"
+    else:
+        times = (
+            f"{len(field.times)}, {field.times[0] / 3600:.5g} to {describe_time(field.times[-1])}"
+        )
+    return field.name, " to ".join(dict.fromkeys(ends)), units, levels, times
+
+
+def summarise_case(case: type[Case]) -> Summary:
+    """Return what a case's class says, which needs no build."""
+    facts = [
+        ("Description", case.description),
+        ("Regime", case.regime),
+        ("Reference", case.reference),
+        ("Credit", case.author),
+        ("Source data", ", ".join(each.path for each in case.data)),
+        *(("Correction", each.text) for each in case.corrections),
+        *(("Caveat", each.text) for each in case.caveats),
+    ]
+    return Summary(case.name, tuple((label, text) for label, text in facts if text))
+
+
+def summarise(driver: DriverFile, case: type[Case] | None = None) -> Summary:
+    """Return the summary of a driver, under that of its case if it has one."""
+    metadata = driver.metadata
+    if case is None:
+        facts = [("Title", metadata.title), ("Reference", metadata.reference)]
+        facts += [("Credit", metadata.author), ("Comment", metadata.comment)]
+        facts += [("Modification", line) for line in metadata.modifications.splitlines()]
+        summary = Summary(f"{metadata.case} ({driver.kind} file)", tuple(facts))
+    else:
+        summary = summarise_case(case)
+    notes = ("Correction", "Caveat", "Modification")
+    facts = [*(f for f in summary.facts if f[0] not in notes), *prescribed(driver)]
+    facts += [*(f for f in summary.facts if f[0] in notes)]
+    facts += [("Repaired", str(each)) for each in driver.repairs]
+    rows = [_row(field) for field in driver.fields.values()]
+    for name, stored in driver.extras.items():
+        size = f"{stored.values.size} values"
+        rows.append((name, size, str(stored.attrs.get("units", "")), "its own axes", ""))
+    return replace(summary, facts=tuple(f for f in facts if f[1].strip()), variables=tuple(rows))
