@@ -1,0 +1,1 @@
+"""GABLS4: the very stable boundary layer at Dome C, Antarctica."""
