@@ -17,12 +17,21 @@ _HOMES = {
     "build.extrapolation": ("Extrapolation",),
     "io.data": ("DataFile",),
     "io.tables": ("Table", "parse_table", "read_table"),
+    # Writing an exporter or an importer
+    "exchange.exporter": ("ExportJob", "Exporter", "Support"),
+    "exchange.importer": ("ImportJob", "Importer"),
+    "exchange.options": ("Option",),
+    "exchange.features": ("FEATURES",),
     # Using cases and files
     "errors": ("DephyError", "DephyWarning"),
     "workflows.sources": ("get_case", "list_cases"),
     "workflows.building": ("Build", "build", "convert"),
     "workflows.batch": ("Outcome", "build_many", "fetch"),
-    "workflows.inspecting": ("check", "diff", "info"),
+    "workflows.inspecting": ("diff", "info"),
+    "workflows.checking": ("check",),
+    "workflows.exporting": ("Export", "assess", "export"),
+    "workflows.importing": ("import_file",),
+    "exchange.formats": ("Format", "list_formats"),
     "io.reader": ("Contents", "read"),
     "io.writer": ("write",),
     # What they return
@@ -35,7 +44,7 @@ _HOMES = {
     "check.comparison": ("Comparison", "Difference"),
     "report.summary": ("Summary",),
 }
-_MODULES = ("physics", "toolkit")
+_MODULES = ("physics", "testing", "toolkit")
 
 __all__ = sorted([*_MODULES, *(name for names in _HOMES.values() for name in names)])
 

@@ -1,4 +1,5 @@
 from dephy import physics as physics
+from dephy import testing as testing
 from dephy import toolkit as toolkit
 from dephy_core.build.attributes import Attributes as Attributes
 from dephy_core.build.extrapolation import Extrapolation as Extrapolation
@@ -15,6 +16,15 @@ from dephy_core.check.findings import Rule as Rule
 from dephy_core.check.findings import rule as rule
 from dephy_core.errors import DephyError as DephyError
 from dephy_core.errors import DephyWarning as DephyWarning
+from dephy_core.exchange.exporter import Exporter as Exporter
+from dephy_core.exchange.exporter import ExportJob as ExportJob
+from dephy_core.exchange.exporter import Support as Support
+from dephy_core.exchange.features import FEATURES as FEATURES
+from dephy_core.exchange.formats import Format as Format
+from dephy_core.exchange.formats import list_formats as list_formats
+from dephy_core.exchange.importer import Importer as Importer
+from dephy_core.exchange.importer import ImportJob as ImportJob
+from dephy_core.exchange.options import Option as Option
 from dephy_core.hookspecs import hookimpl as hookimpl
 from dephy_core.io.data import DataFile as DataFile
 from dephy_core.io.reader import Contents as Contents
@@ -38,7 +48,11 @@ from dephy_core.workflows.batch import fetch as fetch
 from dephy_core.workflows.building import Build as Build
 from dephy_core.workflows.building import build as build
 from dephy_core.workflows.building import convert as convert
-from dephy_core.workflows.inspecting import check as check
+from dephy_core.workflows.checking import check as check
+from dephy_core.workflows.exporting import Export as Export
+from dephy_core.workflows.exporting import assess as assess
+from dephy_core.workflows.exporting import export as export
+from dephy_core.workflows.importing import import_file as import_file
 from dephy_core.workflows.inspecting import diff as diff
 from dephy_core.workflows.inspecting import info as info
 from dephy_core.workflows.sources import get_case as get_case

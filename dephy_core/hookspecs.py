@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from dephy_core.build.initial import Initial
     from dephy_core.case import Case
     from dephy_core.check.findings import Rule
+    from dephy_core.exchange.exporter import Exporter
+    from dephy_core.exchange.importer import Importer
 
 PROJECT = "dephy"
 """The name of the pluggy project and of the entry-point group."""
@@ -58,6 +60,14 @@ class PluginHooks:
     @hookspec
     def list_cases(self) -> Iterable[type[Case]]:  # type: ignore[empty-body]
         """Return cases that are made in a loop. The module's named classes need no listing."""
+
+    @hookspec
+    def list_exporters(self) -> Iterable[type[Exporter]]:  # type: ignore[empty-body]
+        """Return the classes that `dephy export` is to offer."""
+
+    @hookspec
+    def list_importers(self) -> Iterable[type[Importer]]:  # type: ignore[empty-body]
+        """Return the classes that read other formats, for `dephy import` and as a SOURCE."""
 
     @hookspec
     def check_rules(self) -> Iterable[Rule]:  # type: ignore[empty-body]

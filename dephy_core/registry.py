@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -62,11 +62,14 @@ class Registry:
 
     def __init__(self) -> None:
         self.failures: list[PluginFailure] = []
+        self.entries: dict[str, EntryPoint] = {}
+        """Each entry point, by the label that messages give it."""
         self._manager = pluggy.PluginManager(PROJECT)
         self._manager.add_hookspecs(PluginHooks)
         self._cases: dict[str, list[tuple[str, type[Case]]]] = {}
         for entry in entry_points(group=PROJECT):
             label = f"{entry.name} ({entry.value})"
+            self.entries[label] = entry
             try:
                 self.add(entry.load(), label)
             except (Exception, SystemExit) as error:
@@ -89,14 +92,22 @@ class Registry:
                 if len(claims) > 1:
                     self.failures.append(PluginFailure(label, _conflict(claims)))
 
+    def note(self, failure: PluginFailure) -> None:
+        """Remember a failure, once."""
+        self.failures += [failure] * (failure not in self.failures)
+
+    def cases_of(self, label: str) -> list[str]:
+        """Return the names of the cases that one plugin gives."""
+        claims = (claim for claims in self._cases.values() for claim in claims)
+        return [case.name for owner, case in claims if owner == label]
+
     def call_each(self, hook: str, **arguments: Any) -> Iterator[tuple[str, list[Any]]]:
         """Call a hook plugin by plugin, yielding what each gives; a failure stops only its own."""
         for impl in getattr(self._manager.hook, hook).get_hookimpls():
             try:
                 result = list(impl.function(*(arguments[name] for name in impl.argnames)) or ())
             except (Exception, SystemExit) as error:
-                failure = PluginFailure(impl.plugin_name, f"in {hook}: {explain(error)}")
-                self.failures += [failure] * (failure not in self.failures)
+                self.note(PluginFailure(impl.plugin_name, f"in {hook}: {explain(error)}"))
             else:
                 yield impl.plugin_name, result
 

@@ -94,4 +94,7 @@ def fetch(cases: Cases = None, everything: options.All = False) -> None:
     show_outcomes(batch.fetch(chosen(cases, everything)), "files at hand")
 
 
-COMMANDS = (list_cases, info, build, fetch)
+def add_commands(app: typer.Typer) -> None:
+    """Add these commands."""
+    for command in (list_cases, info, build, fetch):
+        app.command()(command)

@@ -6,7 +6,14 @@ from typing import Annotated
 import typer
 
 from dephy_core.cli import options
-from dephy_core.cli.output import counted, print_json, print_table, say, show_reports
+from dephy_core.cli.output import (
+    counted,
+    parse_settings,
+    print_json,
+    print_table,
+    say,
+    show_reports,
+)
 
 
 def convert(
@@ -36,12 +43,18 @@ def check(
         list[str], typer.Argument(metavar="PATH...", help="Driver files, folders or case names.")
     ],
     strict: Annotated[bool, typer.Option("--strict", help="Make notes errors.")] = False,
+    format: Annotated[
+        str | None, typer.Option("--for", metavar="FORMAT", help="Add what this model needs.")
+    ] = None,
+    settings: options.Settings = None,
     as_json: options.Json = False,
 ) -> None:
     """Find what would make a model run wrongly, and what is suspicious."""
-    from dephy_core.workflows import inspecting
+    from dephy_core.workflows import checking
 
-    show_reports(inspecting.check(*paths, strict=strict), as_json=as_json)
+    chosen = parse_settings(settings)
+    reports = checking.check(*paths, strict=strict, format=format, options=chosen)
+    show_reports(reports, as_json=as_json)
 
 
 def _shown(value: float | str | None) -> str:
@@ -92,4 +105,7 @@ def diff(
     raise typer.Exit(0 if comparison.same else 1)
 
 
-COMMANDS = (convert, check, diff)
+def add_commands(app: typer.Typer) -> None:
+    """Add these commands."""
+    for command in (convert, check, diff):
+        app.command()(command)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from dephy_core.cli import cases, files
+from dephy_core.cli import cases, files, formats
 from dephy_core.cli.output import say, warn
 from dephy_core.errors import DephyError, DephyWarning
 from dephy_core.registry import explain, registry
@@ -43,9 +43,8 @@ def make_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_options)
-    for module in (cases, files):
-        for command in module.COMMANDS:
-            app.command(command.__name__.strip("_").replace("_", "-"))(command)
+    for module in (cases, files, formats):
+        module.add_commands(app)
     for _ in registry().call_each("add_commands", app=app):
         pass
     return app

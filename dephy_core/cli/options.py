@@ -19,6 +19,9 @@ Levels = Annotated[
 Times = Annotated[
     str | None, typer.Option(metavar="RANGE", help="SCM times: 0:52200:1800 in s, or '0:12:0.5 h'.")
 ]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option of the format.")
+]
 Source = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A case name, a case's .py file, or a driver file.")
 ]

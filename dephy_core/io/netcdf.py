@@ -118,7 +118,9 @@ def _classic_attribute(value: Any) -> Any:
 
 
 def _classic_variable(name: str, stored: Stored) -> Stored:
-    """Return a variable as doubles or, if it is text, as characters."""
+    """Return a variable as doubles, unless it is int32, float32 or text."""
+    if stored.values.dtype in (np.int32, np.float32):
+        return stored
     if stored.values.dtype.kind in "biuf":
         return Stored(stored.dims, stored.values.astype(float, copy=False), stored.attrs)
     if stored.values.dtype == "S1":
@@ -146,8 +148,10 @@ def save(container: Container, path: Path) -> None:
             for dim, size in Container(variables).sizes.items():
                 file.createDimension(dim, None if dim in container.unlimited else size)
             for name, stored in variables.items():
-                variable = file.createVariable(name, stored.values.dtype, stored.dims)
-                variable.setncatts({k: _classic_attribute(v) for k, v in stored.attrs.items()})
+                attrs = {key: _classic_attribute(value) for key, value in stored.attrs.items()}
+                fill = attrs.pop("_FillValue", None)
+                made = file.createVariable(name, stored.values.dtype, stored.dims, fill_value=fill)
+                made.setncatts(attrs)
             file.set_auto_maskandscale(False)
             for name, stored in variables.items():
                 file.variables[name][...] = np.ascontiguousarray(stored.values)

@@ -111,8 +111,9 @@ def _completed(fields: dict[str, Field], kind: str) -> Iterator[Departure]:
 def decode(container: Container, name: str) -> Contents:
     """Return what a file holds and each departure from the format. `name` is for messages."""
     if not is_driver(container):
-        earlier = " (its startDate marks an earlier format)" * ("startDate" in container.attrs)
-        raise DephyError(f"{name} is not a DEPHY version 1 driver{earlier}")
+        raise DephyError(
+            f"{name} is not a DEPHY version 1 driver; dephy import reads other formats"
+        )
     departures: list[Departure] = []
     kind = _kind(container, Path(name).name)
     names = {ALIASES.get(each, each) for each in container.variables}

@@ -11,6 +11,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from dephy_core.build.assembly import define, extrapolated
 from dephy_core.build.conversion import to_driver
 from dephy_core.build.extrapolation import Extrapolation
@@ -25,6 +27,7 @@ from dephy_core.io import netcdf
 from dephy_core.io.atomic import PathLike, staged
 from dephy_core.io.reader import decode, read
 from dephy_core.model.drivers import Definition, Driver, DriverFile, container_of
+from dephy_core.model.field import at_times
 from dephy_core.model.layout import creation_stamp
 from dephy_core.registry import CaseManager
 from dephy_core.report.readme import readme, readme_name
@@ -158,7 +161,17 @@ def from_file(source: DriverFile, inputs: tuple[Path, ...] = (), **grids: Any) -
         raise DephyError(
             f"cannot convert {inputs[0] if inputs else metadata.case}: {error}"
         ) from error
-    return Build(definition, driver, record.choices, None, inputs)
+    choices = record.choices
+    if isinstance(source, Driver) and np.array_equal(driver.levels, source.levels):
+        # On its own levels an SCM file is only completed: its pressure is not integrated again.
+        own = {
+            name: each if each.initial else at_times(each, driver.times)
+            for name, each in source.fields.items()
+            if name in ("zh", "pa", "zh_forc", "pa_forc")
+        }
+        driver = replace(driver, fields={**driver.fields, **own})
+        choices = tuple(each for each in choices if not own.keys() >= set(each.variables))
+    return Build(definition, driver, choices, None, inputs)
 
 
 def build(

@@ -1,28 +1,50 @@
 """Any source as a driver, or as a pair of them."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from dephy_core.io.reader import read
+from dephy_core.errors import DephyError
+from dephy_core.exchange.importer import MissingOptionError
+from dephy_core.io import netcdf
+from dephy_core.io.reader import is_driver, read
 from dephy_core.model.drivers import DriverFile
 from dephy_core.workflows.building import Build, assemble, from_file
+from dephy_core.workflows.importing import imported
 from dephy_core.workflows.sources import Source, get_case, is_case
 
 
+def is_single(source: Source) -> bool:
+    """Return whether a source is one version 1 driver, and not something that gives a pair."""
+    if is_case(source) or isinstance(source, Build):
+        return False
+    if isinstance(source, str | os.PathLike):
+        with suppress(DephyError):
+            return is_driver(netcdf.load_attributes(source))
+        return False
+    return True
+
+
 def load_driver(source: Source, kind: str = "SCM") -> DriverFile:
-    """Return a file as it is, or a case's driver of this kind. Nothing is checked."""
-    if is_case(source):
-        source = assemble(get_case(source))
-    if isinstance(source, Build):
-        return source.driver if kind == "SCM" else source.definition
-    return source if isinstance(source, DriverFile) else read(source)
+    """Return a version 1 driver as it is, or another source's driver of this kind, unchecked."""
+    if is_single(source):
+        return source if isinstance(source, DriverFile) else read(source)
+    made = load_build(source)
+    return made.driver if kind == "SCM" else made.definition
 
 
-def load_build(source: Source) -> Build:
-    """Return a source as both drivers. Nothing is checked."""
+def load_build(source: Source, **grids: Any) -> Build:
+    """Return a source as both drivers, unchecked. `grids` are `levels` and `times`."""
+    grids = {name: value for name, value in grids.items() if value is not None}
     if is_case(source):
-        return assemble(get_case(source))
+        return assemble(get_case(source), **grids)
     if isinstance(source, Build):
-        return source
-    inputs = (Path(source),) if isinstance(source, str | os.PathLike) else ()
-    return from_file(load_driver(source), inputs)
+        return from_file(source.driver, source.inputs, **grids) if grids else source
+    if is_single(source):
+        inputs = (Path(source),) if isinstance(source, str | os.PathLike) else ()
+        return from_file(load_driver(source), inputs, **grids)
+    try:
+        return imported(source, **grids)
+    except MissingOptionError as error:
+        raise DephyError(f"{error} to dephy import, and use the driver that it writes") from error

@@ -1,0 +1,167 @@
+"""The commands that write and read other formats."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dephy_core.cli import options
+from dephy_core.cli.output import parse_settings, print_json, print_table, say, warn
+from dephy_core.errors import DephyError, require_choice
+from dephy_core.exchange import formats
+from dephy_core.exchange.exporter import Exporter
+from dephy_core.exchange.importer import Importer
+from dephy_core.exchange.options import Option
+from dephy_core.registry import registry
+
+# These commands add the formats' options to their help.
+_OWN_HELP: dict[str, Any] = {"add_help_option": False}
+Help = Annotated[bool, typer.Option("--help", "-h", help="Show this, and the formats' options.")]
+
+
+def _explained(option: Option) -> str:
+    default = (
+        {True: "yes", False: "no"}.get(option.default) if option.kind is bool else option.default
+    )
+    return option.help + (f" [default: {default}]" if default is not None else "")
+
+
+def _print_options(plugin: type[Exporter] | type[Importer]) -> None:
+    way = "export" if issubclass(plugin, Exporter) else "import"
+    say(f"\n{plugin.name} ({way}): {plugin.description}")
+    if issubclass(plugin, Exporter) and plugin.target:
+        say(f"Target: {plugin.target}", indent="  ")
+    print_table(("", "", ""), (("", f"--set {o.usage}", _explained(o)) for o in plugin.options))
+
+
+def _as_json(format: formats.Format) -> dict[str, Any]:
+    def side(plugin: type[Exporter] | type[Importer] | None) -> dict[str, str]:
+        return {option.usage: _explained(option) for option in (plugin.options if plugin else ())}
+
+    return {
+        "name": format.name,
+        "description": format.description,
+        "export": format.exporter is not None,
+        "import": format.importer is not None,
+        "target": format.exporter.target if format.exporter else "",
+        "export_options": side(format.exporter),
+        "import_options": side(format.importer),
+    }
+
+
+def list_formats(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[FORMAT]", help="Show its options.")
+    ] = None,
+    features: Annotated[bool, typer.Option("--features", help="List what --allow takes.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """List the formats that can be exported and imported."""
+    found = formats.list_formats()
+    for failure in registry().failures:
+        warn(failure)
+    if name is not None:
+        require_choice("format", name.lower(), [each.name for each in found])
+        found = [each for each in found if each.name == name.lower()]
+    if features:
+        from dephy_core.exchange.features import FEATURES
+
+        print_json(dict(FEATURES)) if as_json else print_table(
+            ("feature", "meaning"), FEATURES.items()
+        )
+    elif as_json:
+        print_json([_as_json(each) for each in found])
+    elif name is None:
+        yes = {True: "yes", False: "-"}
+        rows = (
+            (f.name, yes[bool(f.exporter)], yes[bool(f.importer)], f.description) for f in found
+        )
+        print_table(("format", "export", "import", "description"), rows)
+    else:
+        for plugin in (found[0].exporter, found[0].importer):
+            if plugin is not None:
+                _print_options(plugin)
+
+
+def export(
+    context: typer.Context,
+    format: Annotated[
+        str, typer.Argument(metavar="FORMAT", help="See dephy list-formats.", show_default=False)
+    ] = "",
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="SOURCE", help="A case, or a file in any readable format.", show_default=False
+        ),
+    ] = "",
+    output: options.Folder = Path("."),
+    settings: options.Settings = None,
+    allow: Annotated[
+        list[str] | None, typer.Option(metavar="FEATURE,...", help="Accept the loss of these.")
+    ] = None,
+    levels: options.Levels = None,
+    times: options.Times = None,
+    help: Help = False,
+) -> None:
+    """Write a case in a model's format, with a README of what was lost."""
+    if help:
+        say(context.get_help())
+        for each in (
+            [formats.find(Exporter, format)] if format else formats.installed(Exporter).values()
+        ):
+            _print_options(each)
+        return
+    if not source:
+        raise DephyError("give a FORMAT and a SOURCE, as in: dephy export FORMAT ARMCU/REF -o DIR")
+    from dephy_core.report.export_readme import brief_names
+    from dephy_core.workflows import exporting
+
+    allowed = [name.strip() for each in allow or () for name in each.split(",") if name.strip()]
+    done = exporting.export(
+        format,
+        source,
+        output,
+        options=parse_settings(settings),
+        allow=allowed,
+        levels=levels,
+        times=times,
+    )
+    for name in brief_names([path.relative_to(output).as_posix() for path in done.paths]):
+        say(output / name)
+
+
+def import_(
+    context: typer.Context,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="Recognised by its contents.")
+    ] = None,
+    output: options.Folder = Path("."),
+    settings: options.Settings = None,
+    name: Annotated[
+        str | None, typer.Option(metavar="CASE/SUBCASE", help="The case's name.")
+    ] = None,
+    format: Annotated[
+        str | None, typer.Option(help="Where two formats recognise the file.")
+    ] = None,
+    help: Help = False,
+) -> None:
+    """Write another format's file as version 1 drivers, in DIR/CASE/SUBCASE."""
+    if help:
+        say(context.get_help())
+        for each in formats.installed(Importer).values():
+            _print_options(each)
+        return
+    if file is None:
+        raise DephyError("give the FILE to import")
+    from dephy_core.workflows import importing
+
+    made = importing.import_file(file, options=parse_settings(settings), format=format, name=name)
+    for path in made.write(output):
+        say(path)
+
+
+def add_commands(app: typer.Typer) -> None:
+    """Add these commands."""
+    app.command("list-formats")(list_formats)
+    app.command("export", **_OWN_HELP)(export)
+    app.command("import", **_OWN_HELP)(import_)

@@ -1,0 +1,81 @@
+"""The base class of exporters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from dephy_core.errors import require_choice
+
+if TYPE_CHECKING:
+    from dephy_core.check.findings import Rule
+    from dephy_core.exchange.options import Option
+    from dephy_core.model.drivers import Definition, Driver
+
+
+@dataclass(frozen=True)
+class Support:
+    """How well a model can express one feature of a case."""
+
+    feature: str
+    """A name of `dephy.FEATURES`, or one of the exporter's own. `--allow` takes it."""
+    level: Literal["exact", "approximated", "impossible"]
+    text: str = ""
+    """How it is approximated, or why it is impossible."""
+
+    def __post_init__(self) -> None:
+        require_choice("level", self.level, ("exact", "approximated", "impossible"))
+
+
+@dataclass(frozen=True, eq=False)
+class ExportJob:
+    """What `Exporter.write` works on."""
+
+    driver: Driver
+    """Checked, surface first, with every form; less the features whose loss the user allows."""
+    definition: Definition
+    """The DEF driver, less the same features."""
+    options: Mapping[str, Any]
+    folder: Path
+    """An empty scratch folder. Its files move into place once `write` has succeeded."""
+    stem: str
+    """CASE_SUBCASE, in characters that are safe in any file name or namelist."""
+    allowed: frozenset[str] = frozenset()
+    """The impossible features that this case has, and whose loss the user allows."""
+    settings: list[str] = field(default_factory=list)
+    """Append what the user must set or know to run the model. It goes into the README."""
+
+
+class Exporter:
+    """Subclass this, implement `write`, and return the class from the hook `list_exporters`.
+
+    A feature of a case that is declared nowhere counts as impossible, so nothing is lost silently.
+    """
+
+    name: ClassVar[str] = ""
+    """The FORMAT of `dephy export`."""
+    description: ClassVar[str] = ""
+    target: ClassVar[str] = ""
+    """The model version that it is written for."""
+    options: ClassVar[Sequence[Option]] = ()
+    exact: ClassVar[Sequence[str]] = ()
+    """The features that the model expresses as they are."""
+    approximated: ClassVar[Mapping[str, str]] = {}
+    """Those that it comes near to, and how."""
+    impossible: ClassVar[Mapping[str, str]] = {}
+    """Those that it cannot express, where there is a reason to give."""
+    rules: ClassVar[Sequence[Rule]] = ()
+    """For `dephy check --for`, if the model reads version 1 files itself."""
+    picked_up: ClassVar[Sequence[str]] = ()
+    """Glob patterns of files that the model reads if they are there. An export is refused when its
+    folder holds such a file that it does not write."""
+
+    def assess(self, driver: Driver, options: Mapping[str, Any]) -> Iterable[Support]:
+        """Yield the verdicts that depend on the case or the options. They override the class's."""
+        return ()
+
+    def write(self, job: ExportJob) -> None:
+        """Write the model's files in `job.folder`. Raise DephyError to refuse."""
+        raise NotImplementedError(f"{type(self).__name__} has no write method")

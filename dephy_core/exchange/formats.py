@@ -1,0 +1,80 @@
+"""The exporters and importers of the installed plugins."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from dephy_core.errors import DephyError, suggest
+from dephy_core.exchange.exporter import Exporter
+from dephy_core.exchange.importer import Importer
+from dephy_core.registry import PluginFailure, registry
+
+T = TypeVar("T", Exporter, Importer)
+_HOOKS = {Exporter: "list_exporters", Importer: "list_importers"}
+
+
+@dataclass(frozen=True)
+class Format:
+    """A model or file format, with the classes that write and read it."""
+
+    name: str
+    exporter: type[Exporter] | None = None
+    importer: type[Importer] | None = None
+
+    @property
+    def description(self) -> str:
+        """What it is."""
+        return next(each.description for each in (self.exporter, self.importer) if each)
+
+
+def claims(base: type[T]) -> dict[str, dict[type[T], str]]:
+    """Return, by name, the classes that claim it and the plugin that each comes from."""
+    found: dict[str, dict[type[T], str]] = {}
+    for plugin, classes in registry().call_each(_HOOKS[base]):
+        for each in classes:
+            if isinstance(each, type) and issubclass(each, base) and is_format_name(each.name):
+                found.setdefault(each.name, {})[each] = plugin
+            else:
+                cause = f"{each!r} is no {base.__name__} class with a name such as my-model"
+                registry().note(PluginFailure(plugin, cause))
+    for name in [name for name in found if len(found[name]) > 1]:
+        registry().note(PluginFailure([*found[name].values()][-1], _conflict(name, found[name])))
+    return found
+
+
+def is_format_name(name: object) -> bool:
+    """Return whether this can be typed as a FORMAT."""
+    return isinstance(name, str) and bool(re.fullmatch(r"[a-z0-9][a-z0-9_.-]*", name))
+
+
+def _conflict(name: str, classes: Mapping[Any, str]) -> str:
+    return (
+        f"the format {name} is claimed by {' and '.join(classes.values())}; uninstall or rename one"
+    )
+
+
+def installed(base: type[T]) -> dict[str, type[T]]:
+    """Return the exporters or the importers by name, without any that two plugins claim."""
+    return {name: next(iter(each)) for name, each in sorted(claims(base).items()) if len(each) == 1}
+
+
+def find(base: type[T], name: str | type[T]) -> type[T]:
+    """Return an exporter or an importer by its name."""
+    if isinstance(name, type) and issubclass(name, base):
+        return name
+    found, key = claims(base), str(name).strip().lower()
+    if key not in found:
+        failed = "".join(f" Note that {failure}." for failure in registry().failures)
+        hint = suggest(key, sorted(found)) or "See dephy list-formats."
+        raise DephyError(f"no {base.__name__.lower()} has the format {name!r}. {hint}{failed}")
+    if len(found[key]) > 1:
+        raise DephyError(_conflict(key, found[key]))
+    return next(iter(found[key]))
+
+
+def list_formats() -> list[Format]:
+    """Return the formats that installed plugins write or read."""
+    exporters, importers = installed(Exporter), installed(Importer)
+    names = sorted({*exporters, *importers})
+    return [Format(name, exporters.get(name), importers.get(name)) for name in names]

@@ -1,0 +1,127 @@
+"""What a plugin author tests with: one call holds a case or an exporter to the contract.
+
+Both functions raise AssertionError with the cause, and return what they made for further tests.
+"""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+from dephy_core.errors import DephyError, DephyWarning
+from dephy_core.exchange.exporter import Exporter
+from dephy_core.exchange.features import features_of, without
+from dephy_core.exchange.formats import find, is_format_name
+from dephy_core.io.atomic import PathLike
+from dephy_core.io.reader import read
+from dephy_core.workflows.building import Build, build
+from dephy_core.workflows.checking import check
+from dephy_core.workflows.exporting import Export, assess, export
+from dephy_core.workflows.loading import load_build
+from dephy_core.workflows.sources import CaseSource, Source
+
+__all__ = ["check_case", "check_exporter"]
+
+
+def _require(condition: object, problem: str) -> None:
+    if not condition:
+        raise AssertionError(problem)
+
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    """Yield a temporary folder, with the date fixed and a refusal turned into a failure."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.dict(os.environ, SOURCE_DATE_EPOCH="0"),
+        warnings.catch_warnings(action="ignore", category=DephyWarning),
+    ):
+        try:
+            yield Path(folder)
+        except DephyError as error:
+            raise AssertionError(str(error)) from error
+
+
+def _contents(paths: Iterable[Path]) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in paths}
+
+
+def check_case(case: CaseSource) -> Build:
+    """Require that a case is described, builds reproducibly, and writes files that read back as
+    they were and pass `dephy check --strict`, with every warning acknowledged."""
+    with _scratch() as folder:
+        made = build(case)
+        for attribute in ("description", "regime", "author"):
+            _require(getattr(made.case, attribute), f"{made.name} has no {attribute}")
+        paths = made.write(folder / "first")
+        for report in check(*paths[:2], strict=True):
+            problems = "; ".join(map(str, [*report.errors, *report.warnings])) or report.failure
+            _require(not problems, f"{made.name}: {problems}")
+        for path, driver in zip(paths, (made.definition, made.driver), strict=False):
+            stored = read(path).fields
+            for name, field in driver.fields.items():
+                same = np.array_equal(stored[name].values, field.values, equal_nan=True)
+                _require(same, f"{made.name}: {name} changes on its way through {path.name}")
+        again = _contents(build(case).write(folder / "second"))
+        _require(again == _contents(paths), f"{made.name} gives other bytes on a second build")
+    return made
+
+
+def check_exporter(
+    exporter: str | type[Exporter],
+    source: Source,
+    output: PathLike,
+    *,
+    options: Mapping[str, Any] | None = None,
+    allow: Iterable[str] = (),
+) -> Export:
+    """Require that an exporter is described, exports `source` reproducibly, keeps a title as text,
+    and heeds each forcing that it declares exact: without it, the files must change."""
+    allow = list(allow)
+    with _scratch() as folder:
+        plugin = find(Exporter, exporter)
+        _require(
+            is_format_name(plugin.name), f"{plugin.name!r} is no format name, such as my-model"
+        )
+        for attribute in ("description", "target"):
+            _require(getattr(plugin, attribute), f"the exporter {plugin.name} has no {attribute}")
+        made = load_build(source)
+
+        def files(variant: Build) -> dict[str, bytes]:
+            target = tempfile.mkdtemp(dir=folder)
+            done = export(plugin, variant, target, options=options, allow=allow)
+            return _contents(done.paths[:-1])
+
+        done = export(plugin, made, output, options=options, allow=allow)
+        written = _contents(done.paths[:-1])
+        _require(files(made) == written, f"{plugin.name} gives other bytes on a second export")
+        for name, content in files(_titled(made, "a'\"\ninjected_key = 1\n")).items():
+            is_text = b"\0" not in content
+            _require(
+                not is_text or b"\ninjected_key" not in content, f"a title adds a line to {name}"
+            )
+        for feature in (each.feature for each in done.verdicts if each.level == "exact"):
+            less = Build(without(made.definition, [feature]), without(made.driver, [feature]))
+            removed = feature in set(features_of(made.driver)) - set(features_of(less.driver))
+            possible = all(
+                each.level != "impossible" for each in assess(plugin, less, options=options)
+            )
+            if removed and possible and all(report.ok for report in less.reports):
+                problem = f"{plugin.name} declares {feature} exact, but writes the same without it"
+                with suppress(DephyError):  # one that needs the feature heeds it
+                    _require(files(less) != written, problem)
+    return done
+
+
+def _titled(made: Build, text: str) -> Build:
+    metadata = replace(made.driver.metadata, title=text, comment=text, author=text)
+    return Build(
+        replace(made.definition, metadata=metadata), replace(made.driver, metadata=metadata)
+    )

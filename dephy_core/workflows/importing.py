@@ -1,0 +1,123 @@
+"""Turn a file of another format into a version 1 pair."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dephy_core.build.assembly import extrapolated
+from dephy_core.build.attributes import Attributes
+from dephy_core.build.conversion import to_driver
+from dephy_core.build.draft import Draft
+from dephy_core.build.extrapolation import Extrapolation
+from dephy_core.build.forcing import Forcing
+from dephy_core.build.grids import Plan
+from dephy_core.build.initial import Initial
+from dephy_core.build.record import Record
+from dephy_core.build.requests import requested
+from dephy_core.case import full_name
+from dephy_core.errors import DephyError
+from dephy_core.exchange.formats import find, installed
+from dephy_core.exchange.importer import Importer, ImportJob
+from dephy_core.exchange.options import parse_options
+from dephy_core.io import netcdf
+from dephy_core.io.atomic import PathLike, existing_file
+from dephy_core.io.reader import is_driver, read
+from dephy_core.model.container import Container
+from dephy_core.model.layout import creation_stamp
+from dephy_core.model.validity import Departure
+from dephy_core.registry import explain
+from dephy_core.workflows.building import Build, from_file, vetted
+
+
+def _recognised(path: Path, contents: Container, unreadable: str) -> type[Importer]:
+    importers, found, failed = installed(Importer), [], ""
+    for name, importer in importers.items():
+        try:
+            found += [importer] * bool(importer().recognises(path, contents))
+        except Exception as error:  # one plugin's fault must not hide another's format
+            failed += f" The importer {name} failed on it: {explain(error)}."
+    if len(found) > 1:
+        names = " and ".join(each.name for each in found)
+        raise DephyError(f"{path} looks like both {names}: say dephy import --format")
+    if not found:
+        formats = ", ".join(["DEPHY version 1", *importers])
+        raise DephyError(
+            unreadable or f"{path} is in no format that dephy reads ({formats}).{failed}"
+        )
+    return found[0]
+
+
+def _safe_name(text: str) -> str:
+    parts = (
+        re.sub(r"[^A-Za-z0-9_.+-]+", "_", part).strip("_.+-")[:80] for part in text.split("/", 1)
+    )
+    return full_name("/".join(filter(None, parts)) or "IMPORTED")
+
+
+def imported(
+    path: PathLike,
+    format: str | type[Importer] | None = None,
+    options: Mapping[str, Any] | None = None,
+    name: str | None = None,
+    **grids: Any,
+) -> Build:
+    """Read a file of any format as both drivers, without checking them."""
+    path, unreadable = existing_file(path), ""
+    try:
+        contents = netcdf.load(path)
+    except DephyError as error:
+        contents, unreadable = Container(), str(error)
+    if format is None and is_driver(contents):
+        parse_options("a version 1 file", (), options or {})
+        source = read(path)
+        renamed = replace(source.metadata, case=full_name(name) if name else source.metadata.case)
+        return from_file(replace(source, metadata=renamed), (path,), **grids)
+    importer = (find(Importer, format) if format else _recognised(path, contents, unreadable))()
+    if format and not importer.recognises(path, contents):
+        raise DephyError(unreadable or f"{path} is not in the format {importer.name}")
+    values = parse_options(f"the format {importer.name}", importer.options, options or {})
+    draft = Draft({"case": "", "version": creation_stamp(), "script": f"dephy import {path.name}"})
+    builders = Attributes(draft), Initial(draft), Forcing(draft)
+    job = ImportJob(path, contents, values, *builders, path.stem, [], importer.options)
+    plan, record = Plan(), Record()
+
+    def hook(scm: Extrapolation, before_each: Callable[[], None]) -> None:
+        importer.extrapolate(job, scm)
+
+    try:
+        importer.define(job)
+        draft.metadata["case"] = full_name(name) if name else _safe_name(job.name)
+        given = ", ".join(f"{key}={value}" for key, value in (options or {}).items())
+        origin = f"Imported from {path.name}, in the format {importer.name}"
+        origin += f", with {given}." if given else "."
+        lines = [draft.metadata.get("modifications"), origin, *job.notes]
+        draft.metadata["modifications"] = "\n".join(filter(None, lines))
+        definition = draft.finish()
+        extended = requested(extrapolated(definition, hook, plan, record), plan, record, **grids)
+        driver = to_driver(extended, plan, record)
+    except DephyError as error:
+        raise type(error)(f"cannot import {path} ({importer.name}): {error}") from error
+    notes = tuple(Departure("imported", note) for note in job.notes)
+    inputs = (path, *(value for value in values.values() if isinstance(value, Path)))
+    return Build(replace(definition, repairs=notes), driver, record.choices, None, inputs)
+
+
+def import_file(
+    path: PathLike,
+    output: PathLike | None = None,
+    *,
+    options: Mapping[str, Any] | None = None,
+    format: str | type[Importer] | None = None,
+    name: str | None = None,
+) -> Build:
+    """Read another format's file as a checked pair; with `output`, write it under that folder.
+
+    The format is recognised by the file's contents. What the file leaves open raises an error that
+    names the option to give.
+    """
+    made = vetted(imported(path, format, options, name))
+    if output is not None:
+        made.write(output)
+    return made
