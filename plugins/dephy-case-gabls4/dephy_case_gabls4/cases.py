@@ -8,6 +8,12 @@ import dephy
 from dephy.physics import exner
 from dephy_case_gabls4 import soundings
 
+STAGE2_FILE = dephy.DataFile(
+    "GABLS4/STAGE2/GABLS4_SCM_LES_STAGE2.nc",
+    "be85da4ea03dc0f8bf98c999e454028e582e5dada11883df2b2a4cddc7d8ed37",
+    url="https://raw.githubusercontent.com/romainroehrig/EMS/"
+    "4420ddfea04c94d15b51fc53b2b8587dc6674631/CASES/GABLS4/stage2/GABLS4_SCM_LES_STAGE2.nc",
+)
 PS = 65100.0  # Pa
 # In K, hourly from 11 December 00 UTC.
 SURFACE_TEMPERATURE = (
@@ -36,27 +42,100 @@ _THETAL = dephy.Correction(
     "thetal equals theta in this clear air; the published SCM file derives it from ta.", ["thetal"]
 )
 _BOTH_TEMPERATURES = dephy.Caveat(
-    "ta and theta are both given, and do not quite fit the hydrostatic pressure: they are up to"
-    " a few kelvins apart at the ground level, and tens at the top. Both stand.",
+    "ta and theta are both given, and both stand. With the SCM file's hydrostatic pressure they"
+    " agree within 0.1 K from 3 m to 3 km, but part higher up, by about 50 K in ta near 30 km.",
     acknowledges="forms-differ",
+)
+_CALM_GROUND = dephy.Caveat(
+    "The geostrophic wind, like the wind, is 0 at the added ground level, so it is weakened under"
+    " 2.5 m. The original file has no such level."
 )
 
 
-class Stage3(dephy.Case):
-    """An idealised summer day and very stable night at Dome C: dry, with no radiation."""
+class _DomeC(dephy.Case):
+    """What the stages share: the place, the dates, the snow and the SCM grid."""
 
-    name = "GABLS4/STAGE3"
     regime = "very stable boundary layer"
     reference = "Couvreux et al. (2020)"
-    author = "E. Bazile and F. Couvreux; R. Roehrig"
-    corrections = (_THETAL,)
-    caveats = (_BOTH_TEMPERATURES,)
 
     @dephy.hookimpl
     def set_attributes(self, attributes: dephy.Attributes) -> None:
         attributes.period("2009-12-11 00:00", duration="36 h")
         attributes.location(lat=-75.1, lon=123.3, altitude=3233)
         attributes.surface("landice")
+
+    @dephy.hookimpl
+    def define_initial(self, initial: dephy.Initial) -> None:
+        snow = dephy.parse_table(soundings.SNOW)
+        for name, column, units, meaning in (
+            ("depth_sn", "depth", "m", "depth of the middle of the snow layer"),
+            ("Tsnow", "temperature", "K", "initial snow temperature"),
+            ("snow_density", "density", "kg m-3", "initial snow density"),
+        ):
+            initial.extra(name, snow[column], units, dim="snow_layer", long_name=meaning)
+
+    @dephy.hookimpl
+    def extrapolate(self, scm: dephy.Extrapolation) -> None:
+        scm.levels("0:500:2, 510:30000:10")
+        scm.times(step="1 h")
+
+
+class Stage2(_DomeC):
+    """A summer day and very stable night at Dome C, with moisture, advection and radiation."""
+
+    name = "GABLS4/STAGE2"
+    author = "E. Bazile and F. Couvreux"
+    data = (STAGE2_FILE,)
+    caveats = (
+        _BOTH_TEMPERATURES,
+        dephy.Caveat(
+            "z0, the albedo and the emissivity are the original file's defaults. Its z0 of 0.01 m"
+            " is ten times that of GABLS4/STAGE3, and it gives no roughness length for heat."
+        ),
+        dephy.Caveat(
+            "The original file says nothing of radiation or of the surface's moisture: both are"
+            " left to the model."
+        ),
+    )
+
+    @dephy.hookimpl
+    def define_initial(self, initial: dephy.Initial) -> None:
+        source = STAGE2_FILE.arrays()
+        z = source["height"]
+        initial.surface_pressure(source["psurf"], "Pa")
+        initial.profile("pa", source["pf"], "Pa", levels=z)
+        initial.profile("ta", source["t"], "K", levels=z)
+        initial.profile("theta", source["theta"], "K", levels=z)
+        initial.profile("qv", source["qv"], "kg/kg", levels=z)
+        initial.wind(source["u"], source["v"], levels=z)
+
+    @dephy.hookimpl
+    def define_forcing(self, forcing: dephy.Forcing) -> None:
+        source = STAGE2_FILE.arrays()
+        z, times = source["height"], source["time"]
+        forcing.geostrophic_wind(source["Ug"], source["Vg"], levels=z, times=times)
+        forcing.advection("ta", source["hadvT"], "K/s", levels=z, times=times)
+        forcing.advection("qv", source["hadvQ"], "kg/kg/s", levels=z, times=times)
+        forcing.surface_temperature(source["Tg"], "K", times=times)
+        forcing.roughness(source["z0m"])
+        forcing.series("alb", source["alb"])
+        forcing.series("emis", source["emis"])
+
+
+class Stage3(_DomeC):
+    """An idealised summer day and very stable night at Dome C: dry, with no radiation."""
+
+    name = "GABLS4/STAGE3"
+    author = "E. Bazile and F. Couvreux; R. Roehrig"
+    corrections = (_THETAL,)
+    caveats = (
+        _BOTH_TEMPERATURES,
+        _CALM_GROUND,
+        dephy.Caveat("theta at the ground is 271.3 K, where ta implies 273.0 K."),
+        dephy.Caveat(
+            "z0 is 0.001 m, as in the published drivers; the original file's default is 0.01 m."
+        ),
+    )
 
     @dephy.hookimpl
     def define_initial(self, initial: dephy.Initial) -> None:
@@ -70,11 +149,6 @@ class Stage3(dephy.Case):
         forcing.soil_water_stress(0)
         forcing.roughness(1e-3, heat=1e-4)
 
-    @dephy.hookimpl
-    def extrapolate(self, scm: dephy.Extrapolation) -> None:
-        scm.levels("0:500:2, 510:30000:10")
-        scm.times(step="1 h")
-
 
 class Stage3Short(Stage3):
     """The night of stage 3 alone, from the state that the convective day leaves."""
@@ -82,6 +156,7 @@ class Stage3Short(Stage3):
     name = "GABLS4/STAGE3-SHORT"
     caveats = (
         _BOTH_TEMPERATURES,
+        _CALM_GROUND,
         dephy.Caveat("theta at the ground is stage 3's 271.3 K, where ta implies 275.1 K."),
         dephy.Caveat(
             "The surface temperature is given for 11 of the 12 hours, and then held.",
