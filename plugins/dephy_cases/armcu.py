@@ -1,8 +1,15 @@
 """ARMCU: cumulus at the ARM Southern Great Plains site on 21 June 1997."""
 
+from typing import Any
+
 import numpy as np
 
 import dephy
+
+E3SM_SOURCE = dephy.DataFile(
+    "ARMCU/E3SM/ARM_shallow_iopfile.nc",
+    "bd0e361007b9307a420cbc62f6dfd6568efeca8ad4156d6bf09d85c681e373cd",
+)
 
 # The mean of ERA5 over the site on 21 and 22 June: theta in K, by height in m.
 ERA5_THETA = {
@@ -19,6 +26,50 @@ SKIN_TEMPERATURE = (
     *(295.431, 297.867, 300.804, 304.067, 307.073, 309.594, 311.581, 312.940),
     *(313.124, 311.883, 310.840, 308.885, 306.520, 303.995, 301.489, 299.243),
 )
+# The surface fluxes of MNHRADFRCSURF.
+MODIFIED_FLUXES = """
+    t(h)  H(W/m2)   LE(W/m2)
+    0     -0.3823   -0.0894
+    0.5   -0.1749   0.0599
+    1     5.6722    26.4495
+    1.5   29.7967   96.4585
+    2     51.5066   146.5053
+    2.5   73.4522   193.356
+    3     93.2504   239.1786
+    3.5   109.8359  282.5211
+    4     121.2529  318.1615
+    4.5   130.0671  350.8305
+    5     134.987   377.419
+    5.5   137.8803  400.5091
+    6     137.3121  415.9978
+    6.5   133.4768  424.377
+    7     127.1716  426.035
+    7.5   118.6515  422.6902
+    8     111.077   420.0914
+    8.5   98.6513   402.3377
+    9     84.7585   376.6397
+    9.5   71.2846   349.5696
+    10    55.0001   309.9882
+    10.5  41.5967   274.7831
+    11    26.83     228.1803
+    11.5  13.7799   179.5356
+    12    3.3847    127.4315
+    12.5  -1.5902   65.2345
+    13    -0.2689   3.6635
+    13.5  -0.1427   0.3588
+    14    -0.2533   0.2335
+    14.5  -0.3026   0.1819
+    15    -0.3026   0.1819
+"""
+
+DEEP_TENDENCIES = dephy.Caveat(
+    "The tendencies vanish at 3000 m, as published; the paper has 2000 m."
+)
+LAST_FLUX = dephy.Caveat("The latent heat flux is continued to 15 h, where it is -45 W/m2.")
+WARMING_ALOFT = dephy.Caveat(
+    "1 K/day is added at every level to make room for the model's radiation, even above 3000 m,"
+    " where there was no cooling to take out."
+)
 
 
 class ArmCumulus(dephy.Case):
@@ -29,7 +80,7 @@ class ArmCumulus(dephy.Case):
     reference = "Brown et al. (2002)"
     author = "R. Roehrig"
     caveats = (
-        dephy.Caveat("The tendencies vanish at 3000 m, as published; the paper has 2000 m."),
+        DEEP_TENDENCIES,
         dephy.Caveat(
             "The SCM file dries from 3 g/kg to 0 just above the sounding, far over the clouds.",
             acknowledges="extension-jump",
@@ -92,3 +143,161 @@ class ArmCumulus(dephy.Case):
         scm.extend("theta", ERA5_THETA, "K", source="ERA5")
         scm.extend("rt", {5600: 0, 20000: 0})
         scm.forcing.series("tskin", SKIN_TEMPERATURE, "K", times="0:15:1 h")
+
+
+class MesoNH(ArmCumulus):
+    """ARM cumulus as Meso-NH runs it: 15 h long, with rv for rt, and no initial tke."""
+
+    name = "ARMCU/MESONH"
+    author = "R. Roehrig, F. Couvreux"
+    corrections = (
+        dephy.Correction("hur is in %; the published SCM file holds a fraction.", ["hur"]),
+    )
+    caveats = (DEEP_TENDENCIES, LAST_FLUX)
+    replaces = ("extrapolate",)
+
+    @dephy.hookimpl
+    def set_attributes(self, attributes: dephy.Attributes) -> None:
+        attributes.period(duration="15 h")
+        attributes.location(lat=36.6, lon=-97.5, altitude=314)
+
+    @dephy.hookimpl
+    def define_initial(self, initial: dephy.Initial) -> None:
+        initial.profile("rv", initial["rt"])
+        initial.remove("tke")
+
+    @dephy.hookimpl
+    def define_forcing(self, forcing: dephy.Forcing) -> None:
+        z, shape = [0, 1000, 3000, 5000], [1, 1, 0, 0]
+        for name, rate, units in (
+            ("theta", [-0.125, 0, 0, -0.08, -0.16, -0.28], "K/h"),
+            ("rv", [0.08, 0.02, -0.04, -0.10, -0.16, -0.328], "g/kg/h"),
+        ):
+            forcing.advection(name, np.outer(rate, shape), units, levels=z, times="0:15:3 h")
+
+        hours = [0, 4, 6.5, 7.5, 10, 12.5, 15]
+        forcing.surface_fluxes(
+            sensible=lambda t: np.interp(t, hours, [-30, 90, 140, 140, 100, -10, -10]),
+            latent=lambda t: np.interp(t, hours, [5, 250, 450, 500, 420, 180, -45]),
+            times="0:15:0.5 h",
+        )
+
+    @dephy.hookimpl
+    def extrapolate(self, scm: dephy.Extrapolation) -> None:
+        scm.levels("0:6000:10")
+        scm.times(step="30 min")
+        scm.forcing.series("tskin", SKIN_TEMPERATURE, "K", times="0:15:1 h")
+
+
+class MesoNHWithTke(MesoNH):
+    """The Meso-NH form of ARM cumulus, with the original's initial tke."""
+
+    name = "ARMCU/MESONH-withTKE"
+    corrections = ()
+
+    @dephy.hookimpl
+    def define_initial(self, initial: dephy.Initial) -> None:
+        initial.profile("tke", {0: 0.15, 150: 0, 5500: 0})
+
+
+class Radiation(MesoNH):
+    """The Meso-NH form of ARM cumulus, with the model's own radiation."""
+
+    name = "ARMCU/MNHRAD"
+    author = "R. Roehrig, F. Couvreux, N. Villefranque"
+    corrections = ()
+    caveats = (DEEP_TENDENCIES, LAST_FLUX, WARMING_ALOFT)
+
+    @dephy.hookimpl
+    def define_forcing(self, forcing: dephy.Forcing) -> None:
+        forcing.radiation("on")
+        forcing.shift("tntheta_adv", 1, "K/day")
+        forcing.radiative_surface_temperature({0: 297, 8: 302.5, 15: 304}, "K", time_units="h")
+
+
+class RadiationAndSurface(Radiation):
+    """ARM cumulus with the model's own radiation and its own land surface."""
+
+    name = "ARMCU/MNHRADSURF"
+    author = "R. Roehrig, F. Couvreux"
+    caveats = (DEEP_TENDENCIES, WARMING_ALOFT)
+
+    @dephy.hookimpl
+    def define_forcing(self, forcing: dephy.Forcing) -> None:
+        forcing.remove("hfss", "hfls", "z0", "ts_forc")
+
+    @dephy.hookimpl
+    def extrapolate(self, scm: dephy.Extrapolation) -> None:
+        scm.forcing.remove("tskin")
+
+
+class RadiationAndFluxes(Radiation):
+    """ARM cumulus with the model's own radiation, over modified surface fluxes."""
+
+    name = "ARMCU/MNHRADFRCSURF"
+    caveats = (DEEP_TENDENCIES, WARMING_ALOFT)
+
+    @dephy.hookimpl
+    def define_forcing(self, forcing: dephy.Forcing) -> None:
+        forcing.remove("ts_forc")
+        t, sensible, latent = dephy.parse_table(MODIFIED_FLUXES).values()
+        forcing.surface_fluxes(sensible=sensible, latent=latent, times=t, time_units="h")
+
+
+class E3sm(ArmCumulus):
+    """ARM cumulus on pressure levels, from the case library of E3SM."""
+
+    name = "ARMCU/E3SM"
+    author = "P. Bogenschutz; R. Roehrig"
+    data = (E3SM_SOURCE,)
+    corrections = (
+        dephy.Correction(
+            "Heights rise from 0 at the ground; those of the published SCM file fall from 0 at"
+            " the top to -28996 m at the ground.",
+            ["zh", "zh_forc"],
+        ),
+        dephy.Correction(
+            "The SCM times reach the end date; the published ones stop 10 min before it.", ["time"]
+        ),
+    )
+    caveats = (
+        dephy.Caveat("The temperature at the top level, 44 hPa, is 409 K, as in the source."),
+        dephy.Caveat(
+            "The forcings stop 10 min before the end, and are then held.", acknowledges="time-span"
+        ),
+    )
+    replaces = ("define_initial", "define_forcing", "extrapolate")
+
+    @dephy.hookimpl
+    def set_attributes(self, attributes: dephy.Attributes) -> None:
+        attributes.location(lat=36.6, lon=262.5, altitude=314)
+
+    @dephy.hookimpl
+    def define_initial(self, initial: dephy.Initial) -> None:
+        source = {name: values.squeeze() for name, values in E3SM_SOURCE.arrays().items()}
+        p = source["lev"]
+        initial.surface_pressure(source["Ps"][0], "Pa")
+        initial.profile("ta", source["T"][0], "K", levels=p, level_units="Pa")
+        initial.profile("qv", source["q"][0], "kg/kg", levels=p, level_units="Pa")
+        initial.wind(source["u"][0], source["v"][0], levels=p, level_units="Pa")
+
+    @dephy.hookimpl
+    def define_forcing(self, forcing: dephy.Forcing) -> None:
+        source = {name: values.squeeze() for name, values in E3SM_SOURCE.arrays().items()}
+        t = source["tsec"]
+        axes: dict[str, Any] = {"times": t, "levels": source["lev"], "level_units": "Pa"}
+        forcing.series("ps_forc", source["Ps"], "Pa", times=t)
+        forcing.profile("pa_forc", source["lev"], "Pa", **axes)
+        forcing.geostrophic_wind(source["u"], source["v"], **axes)
+        forcing.pressure_velocity(source["omega"], "Pa/s", **axes)
+        forcing.advection("ta", source["divT"], "K/s", **axes)  # radiation included
+        forcing.advection("qv", source["divq"], "kg/kg/s", **axes)
+        forcing.radiation("off")
+        forcing.surface_fluxes(sensible=source["shflx"], latent=source["lhflx"], times=t)
+        forcing.series("ts_forc", source["Tg"], "K", times=t, unused=True)
+        forcing.roughness(0.035)
+
+    @dephy.hookimpl
+    def extrapolate(self, scm: dephy.Extrapolation) -> None:
+        scm.levels_of("ta")
+        scm.times(step="20 min")

@@ -55,3 +55,13 @@ class Bomex(dephy.Case):
         scm.times(step="30 min")
         scm.extend("qt", {5500: 0, 20000: 0})
         scm.extend("thetal", {20000: 381.2}, "K")
+
+
+class MesoNH(Bomex):
+    """BOMEX as Meso-NH runs it, with no initial tke."""
+
+    name = "BOMEX/MESONH"
+
+    @dephy.hookimpl
+    def define_initial(self, initial: dephy.Initial) -> None:
+        initial.remove("tke")

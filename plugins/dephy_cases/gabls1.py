@@ -40,3 +40,25 @@ class Gabls1(dephy.Case):
     def extrapolate(self, scm: dephy.Extrapolation) -> None:
         scm.levels("0:6000:10")
         scm.times(step="1 h")
+
+
+class MesoNH(Gabls1):
+    """GABLS1 as Meso-NH runs it, with no initial tke and no roughness length for heat."""
+
+    name = "GABLS1/MESONH"
+    author = "Q. Rodier; F. Couvreux"
+    caveats = (
+        dephy.Caveat(
+            "The original's surface potential temperatures are given as actual temperatures,"
+            " which makes the surface about 1 K colder."
+        ),
+    )
+
+    @dephy.hookimpl
+    def define_initial(self, initial: dephy.Initial) -> None:
+        initial.profile("tke", 0, levels="0:400:10")
+
+    @dephy.hookimpl
+    def define_forcing(self, forcing: dephy.Forcing) -> None:
+        forcing.surface_temperature(forcing["thetas_forc"])
+        forcing.remove("z0h")
