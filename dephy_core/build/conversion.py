@@ -19,6 +19,7 @@ from dephy_core.physics.interpolation import interpolate_in_time, is_steady
 _COORDINATES = ("zh", "pa", "zh_forc", "pa_forc")
 _STRATOSPHERE = 20_000.0  # m
 _LOST_DETAIL = 0.01  # of a series' range
+_SHORT_STEP = 0.02  # of the run
 
 
 def to_driver(definition: Definition, plan: Plan, record: Record) -> Driver:
@@ -117,8 +118,13 @@ def _note_lost_detail(field: Field, times: Array, record: Record) -> None:
     inside = (field.times >= 0) & (field.times <= times[-1])
     if is_steady(field.values) or not inside.any() or field.name == "lon":
         return
-    seen = interpolate_in_time(field.times[inside], times, field.at(times))
-    lost = np.abs(seen - field.values[inside]).max() / np.ptp(field.values)
+    sampled, given, span = field.at(times), field.values[inside], np.ptp(field.values)
+    lost = np.abs(interpolate_in_time(field.times[inside], times, sampled) - given).max() / span
     if lost > _LOST_DETAIL:
         text = f"it changes between these times, which miss up to {lost:.0%} of its range"
-        record.add("Grids", field.name, text, notable=lost > 0.5)
+        # A sudden change that is merely spread over one short step is no loss to warn of.
+        after = np.clip(np.searchsorted(times, field.times[inside]), 1, len(times) - 1)
+        ends = np.stack([sampled[after - 1], sampled[after]])
+        beyond = np.abs(given - np.clip(given, ends.min(axis=0), ends.max(axis=0))).max() / span
+        spread = beyond <= _LOST_DETAIL and np.diff(times).max() <= _SHORT_STEP * times[-1]
+        record.add("Grids", field.name, text, notable=lost > 0.5 and not spread)

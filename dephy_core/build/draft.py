@@ -116,12 +116,15 @@ class Draft:
         self.fields[changed.name] = changed
 
     def remove(self, name: str) -> None:
-        """Drop a variable, and the nudging that it is part of."""
+        """Drop a variable, with the nudging that it is part of or the attribute that names it."""
         nudged = name.removeprefix("nudging_constant_").removesuffix("_nud")
         names = [name]
         if nudged != name and nudged in self.nudging:
             del self.nudging[nudged]
             names = [f"{nudged}_nud", f"nudging_constant_{nudged}"]
+        if name == "ts_forc" and "other" in self.metadata:
+            other = self.metadata["other"].items()
+            self.metadata["other"] = {k: v for k, v in other if k != "surface_radiation_temp"}
         for each in names:
             self.fields.pop(each, None)
             self.extras.pop(each, None)

@@ -67,6 +67,14 @@ class Extrapolation:
             raise DephyError(f"the times end at {array[-1]:g} s, but the case at {duration:g} s")
         self._plan.times = np.append(array[:-1], duration)
 
+    def times_of(self, name: str) -> None:
+        """Choose the times at which the case gives this forcing, from the start to the end."""
+        forcing, duration = self._draft.get(name), Metadata(**self._draft.metadata).duration
+        if forcing.initial:
+            raise DephyError(f"{name} is part of the initial state: name a forcing")
+        inside = forcing.times[(forcing.times > 1e-3) & (forcing.times < duration - 1e-3)]
+        self.times([0, *inside, duration])
+
     def saturation_adjustment(self, enabled: bool = True) -> None:
         """Turn the initial water beyond saturation into cloud liquid."""
         self._plan.saturation_adjustment = enabled

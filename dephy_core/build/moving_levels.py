@@ -21,6 +21,7 @@ from dephy_core.physics.constants import RD, G
 from dephy_core.physics.interpolation import interpolate_rows, is_steady
 
 _LEAST_THICKNESS = 0.01  # of a layer's initial thickness
+_SLIGHT_LIFT = 0.005  # of a level's height: within what two data sets differ by
 
 
 def on_true_levels(fields: Mapping[str, Field], times: Array) -> dict[str, Field]:
@@ -81,7 +82,8 @@ def forcing_levels(
         lifted = ordered - result["zh"]
         worst = describe_level(column["pa"][locate_largest(lifted)[1]], "pa")
         text = f"the case's heights cross at {worst}; raised by up to {lifted.max():.3g} m"
-        record.add("Derived variables", "zh_forc", text, notable=True)
+        large = bool((lifted > _SLIGHT_LIFT * np.abs(ordered)).any())
+        record.add("Derived variables", "zh_forc", text, notable=large)
         result["zh"] = np.where(lifted > 1e-6, ordered, result["zh"])
     for name, sign in (("zh", 1), ("pa", -1)):
         rows = result[name][:1] if is_steady(result[name]) else result[name]

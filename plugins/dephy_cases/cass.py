@@ -31,7 +31,7 @@ class Cass(dephy.Case):
             "The initial rv is converted from g/kg. The published files take 13.44 g/kg for"
             " 13.44 kg/kg, which spoils the SCM file's humidities, pressure and temperature.",
             [
-                *("rv", "rt", "qv", "qt", "hur", "pa", "pa_forc", "ta"),
+                *("rv", "rt", "qv", "qt", "pa", "pa_forc", "ta"),
                 *("tnta_adv", "tnqv_adv", "tnqt_adv"),
             ],
         ),

@@ -45,8 +45,8 @@ ERA_DATES = dephy.Correction(
     ],
 )
 JOINED_HEIGHTS = dephy.Caveat(
-    "The heights come from three sources, and fit the pressure and temperature only to about"
-    " 1 % aloft.",
+    "The heights come from three sources, and fit the pressure only to about 1 % aloft. Near"
+    " 1 hPa they cross at times; the SCM file raises them there by up to 123 m.",
     acknowledges="forms-differ",
 )
 
