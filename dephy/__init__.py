@@ -34,6 +34,10 @@ _HOMES = {
     "exchange.formats": ("Format", "list_formats"),
     "io.reader": ("Contents", "read"),
     "io.writer": ("write",),
+    "workflows.plotting": ("plot",),
+    "workflows.publishing": ("report",),
+    "workflows.plugins": ("Plugin", "list_plugins"),
+    "scaffold.projects": ("new_case", "new_exporter"),
     # What they return
     "model.drivers": ("Definition", "Driver"),
     "model.field": ("Field",),

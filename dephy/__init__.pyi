@@ -1,3 +1,6 @@
+from dephy_core.workflows.plotting import plot as plot
+from dephy_core.workflows.publishing import report as report
+
 from dephy import physics as physics
 from dephy import testing as testing
 from dephy import toolkit as toolkit
@@ -42,6 +45,8 @@ from dephy_core.model.setup import Setup as Setup
 from dephy_core.model.vocabulary import VARIABLES as VARIABLES
 from dephy_core.model.vocabulary import Variable as Variable
 from dephy_core.report.summary import Summary as Summary
+from dephy_core.scaffold.projects import new_case as new_case
+from dephy_core.scaffold.projects import new_exporter as new_exporter
 from dephy_core.workflows.batch import Outcome as Outcome
 from dephy_core.workflows.batch import build_many as build_many
 from dephy_core.workflows.batch import fetch as fetch
@@ -55,5 +60,7 @@ from dephy_core.workflows.exporting import export as export
 from dephy_core.workflows.importing import import_file as import_file
 from dephy_core.workflows.inspecting import diff as diff
 from dephy_core.workflows.inspecting import info as info
+from dephy_core.workflows.plugins import Plugin as Plugin
+from dephy_core.workflows.plugins import list_plugins as list_plugins
 from dephy_core.workflows.sources import get_case as get_case
 from dephy_core.workflows.sources import list_cases as list_cases

@@ -82,6 +82,12 @@ class Case:
             _require_sound_hook(cls, name, getattr(member, "__func__", member))
 
     @classmethod
+    def _repr_html_(cls) -> str | None:
+        from dephy_core.workflows.inspecting import info
+
+        return info(cls)._repr_html_() if cls.name else None
+
+    @classmethod
     def variant(cls, name: str, description: str = "", **changes: Any) -> type[Self]:
         """Return a variant of this case, without writing a class.
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -101,6 +102,10 @@ class Registry:
         claims = (claim for claims in self._cases.values() for claim in claims)
         return [case.name for owner, case in claims if owner == label]
 
+    def implementing(self, hook: str) -> list[str]:
+        """Return the plugins that have this hook."""
+        return [impl.plugin_name for impl in getattr(self._manager.hook, hook).get_hookimpls()]
+
     def call_each(self, hook: str, **arguments: Any) -> Iterator[tuple[str, list[Any]]]:
         """Call a hook plugin by plugin, yielding what each gives; a failure stops only its own."""
         for impl in getattr(self._manager.hook, hook).get_hookimpls():
@@ -186,10 +191,15 @@ class CaseManager:
             hooks = [name for name in CASE_HOOKS if name in own and name not in replaced]
             replaced.update(own.get("replaces", ()))
             plugin = _Layer({name: own[name].__get__(instance) for name in hooks})
-            try:
-                manager.register(plugin, f"{layer.__name__}#{rank}")
-            except pluggy.PluginValidationError as error:
-                raise DephyError(f"{self._case.name}: {' '.join(str(error).split())}") from error
+            for name in hooks:
+                known = getattr(manager.hook, name).spec.argnames
+                for each in inspect.signature(getattr(plugin, name)).parameters.values():
+                    if each.default is each.empty and each.name not in known:
+                        raise DephyError(
+                            f"{self._case.name}: {name} has an argument {each.name}, but its"
+                            f" arguments go by name: {', '.join(known)}"
+                        )
+            manager.register(plugin, f"{layer.__name__}#{rank}")
         return manager
 
     def call(self, hook: str, before_each: Callable[[], None], **arguments: Any) -> None:

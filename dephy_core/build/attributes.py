@@ -31,6 +31,11 @@ def require_netcdf_name(name: str) -> None:
         raise DephyError(f"{name!r} is no netCDF name: use letters, digits and _")
 
 
+def is_reserved(name: str) -> bool:
+    """Return whether a global attribute follows from what a case declares."""
+    return name in _RESERVED or name in Setup().flags or bool(_FLAG.fullmatch(name))
+
+
 class Attributes:
     """When and where a case takes place, and its global attributes."""
 
@@ -91,7 +96,7 @@ class Attributes:
                 known[name] = str(value)
             elif name == "forcing_scale":
                 known[name] = float(convert_units(*amount(value, "m"), "m"))
-            elif name in _RESERVED or name in Setup().flags or _FLAG.fullmatch(name):
+            elif is_reserved(name):
                 raise DephyError(f"{name} cannot be set: it follows from what the case declares")
             else:
                 require_netcdf_name(name)

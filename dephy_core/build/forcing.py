@@ -5,11 +5,11 @@ from typing import Any, Unpack
 
 from dephy_core.build.builder import Builder, require_variable
 from dephy_core.build.quantities import Amount, level, seconds
-from dephy_core.build.values import Axes, Times, Values
+from dephy_core.build.values import Axes, Times, Values, to_field
 from dephy_core.errors import DephyError, require_choice
 from dephy_core.model.field import Field
 from dephy_core.model.setup import FLAGGED, RADIATIVE_TENDENCIES, SHORTEST_TIMESCALE, Nudging
-from dephy_core.model.vocabulary import FORCED, HUMIDITIES, TEMPERATURES
+from dephy_core.model.vocabulary import FORCED, HUMIDITIES, TEMPERATURES, VARIABLES
 
 
 class Forcing(Builder):
@@ -23,6 +23,16 @@ class Forcing(Builder):
         self, name: str, values: Values, units: str | None, axes: Mapping[str, Any]
     ) -> None:
         self._draft.declare(name, values, units, axes, active=True)
+
+    def field(
+        self, name: str, values: Values, units: str | None = None, **axes: Unpack[Axes]
+    ) -> Field:
+        """Return a variable on axes of its own without declaring it, to pass to another method.
+
+        This serves where one call takes two variables, such as ug and vg, whose axes differ.
+        """
+        require_choice("variable", name, VARIABLES)
+        return to_field(name, values, units, axes, self._draft.start)
 
     def advection(
         self, name: str, values: Values, units: str | None = None, **axes: Unpack[Axes]

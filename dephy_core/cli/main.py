@@ -9,7 +9,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from dephy_core.cli import cases, files, formats
+from dephy_core.cli import authoring, cases, files, formats, pictures
 from dephy_core.cli.output import say, warn
 from dephy_core.errors import DephyError, DephyWarning
 from dephy_core.registry import explain, registry
@@ -43,7 +43,7 @@ def make_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_options)
-    for module in (cases, files, formats):
+    for module in (cases, files, formats, pictures, authoring):
         module.add_commands(app)
     for _ in registry().call_each("add_commands", app=app):
         pass

@@ -38,8 +38,11 @@ def claims(base: type[T]) -> dict[str, dict[type[T], str]]:
             else:
                 cause = f"{each!r} is no {base.__name__} class with a name such as my-model"
                 registry().note(PluginFailure(plugin, cause))
-    for name in [name for name in found if len(found[name]) > 1]:
-        registry().note(PluginFailure([*found[name].values()][-1], _conflict(name, found[name])))
+    for name in found:
+        if len(found[name]) > 1:
+            registry().note(
+                PluginFailure([*found[name].values()][-1], _conflict(name, found[name]))
+            )
     return found
 
 

@@ -68,6 +68,11 @@ class DriverFile:
             raise KeyError(f"{self.metadata.case} has no {name}. {suggest(name, self)}")
         return self.dataset[name]
 
+    def _repr_html_(self) -> str:
+        from dephy_core.report.summary import summarise
+
+        return summarise(self)._repr_html_()
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.metadata.case}: {' '.join(self)}>"
 

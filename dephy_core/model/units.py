@@ -53,7 +53,8 @@ def _everyday(units: str) -> tuple[float, float, _Powers] | None:
         term = _TERM.match(units, position)
         if term is None or term[2] not in _ATOMS:
             return None
-        if divided and not term[1]:
+        # "g/kg m/s" and "g/kg day-1" are plain; in "g/kg day" the day may be a divisor.
+        if divided and not term[1] and not re.search(r"/|-\d", units[position:]):
             raise DephyError(f"the unit {units!r} is ambiguous: put a / before each divisor")
         divided = bool(term[1])
         power = int(term[3] or 1) * (-1 if divided else 1)

@@ -1,0 +1,64 @@
+"""The commands that draw."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dephy_core.cli import options
+from dephy_core.cli.cases import chosen
+from dephy_core.cli.output import say, show_outcomes
+from dephy_core.registry import registry
+
+_SOURCES = typer.Argument(metavar="SOURCE...", help="Case names, .py files of cases, or drivers.")
+
+
+def plot(
+    sources: Annotated[list[str], _SOURCES],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
+    ] = Path("dephy-plot.png"),
+    panels: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAMES", help="Some of profiles,skewt,forcings,surface."),
+    ] = None,
+    variables: Annotated[
+        list[str] | None, typer.Option(metavar="NAMES", help="Only these, such as thetal,hfss.")
+    ] = None,
+    heights: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RANGE", help="0:3000 in m, '0:3 km' or all; by default, what matters."
+        ),
+    ] = None,
+) -> None:
+    """Draw the profiles, skew-T, forcings and surface series of cases, over one another."""
+    from dephy_core.workflows import plotting
+
+    plotting.plot(
+        *sources, output=output, panels=panels or None, variables=variables or None, heights=heights
+    )
+    say(output)
+
+
+def report(
+    sources: Annotated[list[str] | None, _SOURCES] = None,
+    output: options.Folder = Path("dephy-report"),
+    everything: options.All = False,
+    jobs: options.Jobs = None,
+) -> None:
+    """Write a web site that works offline: DIR/index.html, and a page on each case."""
+    from dephy_core.workflows import batch, publishing
+
+    outcomes = publishing.report(chosen(sources, everything), output, jobs=jobs)
+    if any(outcome.paths for outcome in outcomes):
+        say(output / "index.html")
+    broken = [batch.Outcome(each.plugin, failure=str(each)) for each in registry().failures]
+    show_outcomes([replace(each, paths=()) for each in outcomes] + broken * everything, "reported")
+
+
+def add_commands(app: typer.Typer) -> None:
+    """Add these commands."""
+    for command in (plot, report):
+        app.command()(command)

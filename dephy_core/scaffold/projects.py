@@ -1,0 +1,109 @@
+"""Write a small installable project for a new case or exporter."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from dephy_core.case import full_name
+from dephy_core.errors import DephyError, DephyWarning
+from dephy_core.exchange.exporter import Exporter
+from dephy_core.exchange.formats import claims, is_format_name
+from dephy_core.io.atomic import PathLike, staged
+from dephy_core.model.drivers import Driver
+from dephy_core.registry import registry
+from dephy_core.scaffold.case_source import CaseWriter, class_body
+from dephy_core.workflows.building import build, require_sound
+from dephy_core.workflows.loading import is_single, load_build, load_driver
+from dephy_core.workflows.sources import Source
+
+
+def _names(kind: str, label: str, name: str) -> dict[str, Any]:
+    words = re.findall(r"[A-Za-z0-9]+", label)
+    class_name = (
+        "".join(map(str.capitalize, words)) + kind.replace("export", "exporter").capitalize()
+    )
+    return {
+        "kind": kind,
+        "name": name,
+        "folder": f"dephy-{kind}-{label.replace('/', '-')}",
+        "project": "-".join(["dephy", kind, *words]).lower(),
+        "package": "_".join(["dephy", kind, *words]).lower(),
+        "class_name": class_name if class_name[0].isalpha() else f"The{class_name}",
+    }
+
+
+def _render(context: dict[str, Any], module: str) -> dict[str, str]:
+    """Return the project's files. Being code, they take only checked names and literals."""
+    templates = {
+        "pyproject.toml": "pyproject.toml",
+        "README.md": "README.md",
+        f"{context['package']}/__init__.py": module,
+        f"tests/test_{context['package'].removeprefix('dephy_')}.py": f"test_{context['kind']}.py",
+    }
+    return {path: _template(name, context) for path, name in templates.items()}
+
+
+def _template(name: str, context: dict[str, Any]) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    return environment.get_template(f"{name}.jinja").render(context)
+
+
+def _write(parent: PathLike, context: dict[str, Any], files: dict[str, str]) -> Path:
+    folder = Path(parent, context["folder"])
+    if folder.exists() or folder.is_symlink():
+        raise DephyError(f"{folder} exists, and nothing is overwritten: choose another name")
+    with staged(folder) as stage:
+        for name, text in files.items():
+            (stage / name).parent.mkdir(exist_ok=True)
+            (stage / name).write_text(text, encoding="utf-8", newline="\n")
+        if context["kind"] == "case":
+            with warnings.catch_warnings(action="ignore", category=DephyWarning):
+                build(stage / context["package"] / "__init__.py")  # it must work at once
+    return folder
+
+
+def new_case(name: str, parent: PathLike = ".", *, source: Source = None) -> Path:
+    """Write the project `parent`/dephy-case-NAME, and return its path.
+
+    With `source`, a DEF file or any other driver, the case is that file's, as readable code.
+    """
+    full = full_name(name).upper()
+    if any(case.name.upper() == full for case in registry().cases):
+        raise DephyError(f"the case {full} is installed already: choose another name")
+    context = _names("case", name, full) | {"tables": True}
+    if source is None:
+        files, tables = _render(context, "case.py"), {"sounding.csv": _template("sounding.csv", {})}
+    else:
+        given = load_driver(source) if is_single(source) else None
+        made = load_build(source if given is None else given)
+        require_sound(made)
+        writer = CaseWriter(made.definition)
+        found = [each for report in made.reports for each in report.findings]
+        body = class_body(
+            writer, given if isinstance(given, Driver) else made.definition, full, found
+        )
+        tables = writer.tables
+        files = _render(context | {"source": body, "tables": bool(tables)}, "case_from_file.py")
+        notes = [str(each) for each in made.definition.repairs if not each.harmless]
+        for note in [*notes, *(f"{what} could not be carried over" for what in writer.left_out)]:
+            warnings.warn(note, DephyWarning, stacklevel=2)
+    files |= {f"{context['package']}/{file}": text for file, text in tables.items()}
+    return _write(parent, context, files)
+
+
+def new_exporter(name: str, parent: PathLike = ".") -> Path:
+    """Write the project `parent`/dephy-export-NAME, and return its path."""
+    if not is_format_name(name.lower()) or len(name) > 80:
+        raise DephyError(f"{name!r} is no format name: use letters, digits and _.-, as in my-model")
+    if name.lower() in claims(Exporter):
+        raise DephyError(f"the format {name.lower()} is installed already: choose another name")
+    context = _names("export", name, name.lower()) | {"tables": False}
+    return _write(parent, context, _render(context, "export.py"))
