@@ -15,7 +15,16 @@ from dephy_core.model.container import Stored
 from dephy_core.model.vocabulary import VARIABLES
 
 _LEVEL_COLUMNS = {"z": "m", "zh": "m", "height": "m", "p": None, "pa": None, "pressure": None}
-_COLUMN_ALIASES = {"u": "ua", "v": "va", "t": "ta", "rh": "hur", "p": "pa", "pressure": "pa"}
+_COLUMN_ALIASES = {
+    "temperature": "ta",
+    "temp": "ta",
+    "u": "ua",
+    "v": "va",
+    "t": "ta",
+    "rh": "hur",
+    "p": "pa",
+    "pressure": "pa",
+}
 
 
 class Initial(Builder):
@@ -49,7 +58,7 @@ class Initial(Builder):
         self.profile("va", v, units, **levels)
 
     def sounding(self, table: Table, **units: str) -> None:
-        """Set a profile from each column of a table whose first column is z or p.
+        """Set a profile from each column of a table. The first of z and p gives the levels.
 
         Columns carry the format's names (or u, v, T, rh). Their units come from the table, or from
         keywords such as `qv="g/kg"`.
@@ -57,9 +66,11 @@ class Initial(Builder):
         units = {name.lower(): unit for name, unit in units.items()}
         for name in units:
             table[name]
-        first, *columns = table
-        if first.lower() not in _LEVEL_COLUMNS:
-            raise DephyError(f"a sounding's first column is z or p, not {first!r}")
+        first = next((name for name in table if name.lower() in _LEVEL_COLUMNS), None)
+        if first is None:
+            raise DephyError(f"a sounding needs a column z or p, but has {', '.join(table)}")
+        # Times of measurement and remarks are no profiles.
+        columns = [name for name in table if name != first and table[name].dtype.kind == "f"]
         known = {name: units.get(name.lower(), table.units.get(name)) for name in table}
         level_units = known[first] or _LEVEL_COLUMNS[first.lower()]
         if level_units is None:

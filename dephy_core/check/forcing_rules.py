@@ -33,8 +33,8 @@ def forcing_without_flag(contents: Contents) -> Iterator[Finding]:
 
 @rule("time-span", "warning", "Correct the dates, or give the forcing from the start to the end.")
 def time_span(contents: Contents) -> Iterator[Finding]:
-    """A forcing does not cover the dates, an SCM file's times are not those of its dates, or every
-    forcing of a DEF file runs half as long again as the dates."""
+    """A forcing does not cover the dates, an SCM file's times are not those of its dates or its
+    DEF file's, or every forcing of a DEF file runs half as long again as the dates."""
     if contents.metadata is None:
         return
     duration = contents.metadata.duration
@@ -50,6 +50,10 @@ def time_span(contents: Contents) -> Iterator[Finding]:
         for field in list(forcings.values())[:1]:
             if np.abs(field.times[[0, -1]] - (0, duration)).max() > slack:
                 yield finding("time", field)
+        source = contents.definition.metadata if contents.definition else contents.metadata
+        if source.duration != duration:
+            ours, theirs = describe_time(duration), describe_time(source.duration)
+            yield Finding(f"the dates span {ours}, but the DEF file's {theirs}", "end_date")
         return
     active = [forcings[name] for name in forcings if name in contents.setup.active]
     overrun = all(field.times[-1] > 1.5 * duration for field in active if len(field.times) > 2)

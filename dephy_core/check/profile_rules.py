@@ -83,7 +83,7 @@ def extension_jump(contents: Contents) -> Iterator[Finding]:
         values, variable = fields[name].values[0], VARIABLES[name]
         if contents.definition is None:
             bases = zh[(zh >= 3000) & (zh < 20000)]
-        elif (given := contents.definition.get(name)) and str(given.axis) in fields:
+        elif (given := contents.definition.fields.get(name)) and str(given.axis) in fields:
             top = levels_of(given)[0, -1:]
             bases = interpolate(top, fields[str(given.axis)].values[0], zh)
         else:

@@ -95,6 +95,14 @@ def _declared_size(header: _Header) -> int:
     return max(ends)
 
 
+def trim(path: Path) -> None:
+    """Cut off what the netCDF library leaves after the data, so that any later cut is noticed."""
+    with path.open("r+b") as stream:
+        header = _Header(stream, path.stat().st_size)
+        end = max(_padded(_declared_size(header)), stream.tell())
+        stream.truncate(min(end, header.size))
+
+
 def require_complete(path: Path) -> None:
     """Raise unless this NETCDF3 file holds all the bytes that its header declares."""
     size = path.stat().st_size

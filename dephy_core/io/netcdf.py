@@ -11,7 +11,7 @@ import numpy as np
 
 from dephy_core.errors import DephyError
 from dephy_core.io.atomic import PathLike, existing_file
-from dephy_core.io.classic_header import require_complete
+from dephy_core.io.classic_header import require_complete, trim
 from dephy_core.model.container import Container, Stored
 from dephy_core.model.field import MAX_VALUES
 
@@ -157,3 +157,4 @@ def save(container: Container, path: Path) -> None:
                 file.variables[name][...] = np.ascontiguousarray(stored.values)
     except (RuntimeError, AttributeError) as error:
         raise DephyError(f"cannot write {path.name}: {error}") from error
+    trim(path)

@@ -42,8 +42,8 @@ class Contents:
     extras: Mapping[str, Stored]
     departures: tuple[Departure, ...]
     container: Container
-    definition: Mapping[str, Field] | None = None
-    """For an SCM file, the fields of its DEF file, where that is at hand."""
+    definition: Definition | None = None
+    """For an SCM file, its DEF file, where that is at hand."""
 
 
 def is_driver(container: Container) -> bool:

@@ -177,10 +177,19 @@ def _date(text: str, dayfirst: bool) -> np.datetime64:
     return np.datetime64(parse_date(text.replace("/", "-")), "ms")
 
 
+def _is_remarks(cells: Sequence[Cell], missing: Missing) -> bool:
+    """Return whether a column holds words, and nothing that starts as a number does."""
+    texts = [cell.text for cell in cells if not is_blank(cell.text) and not missing.has(cell.text)]
+    words = (text[0].isalpha() and not re.fullmatch(r"inf\w*", text, re.I) for text in texts)
+    return len(cells) > 1 and bool(texts) and all(words)
+
+
 def column_values(
     cells: Sequence[Cell], column: str, mark: str, missing: Missing, dayfirst: bool | None
 ) -> NDArray[Any]:
-    """Return a column as doubles, as UTC dates, or as times of day."""
+    """Return a column as doubles, as UTC dates, as times of day or, if it is remarks, as text."""
+    if _is_remarks(cells, missing):
+        return np.array([cell.text for cell in cells])
     first = next((cell.text for cell in cells if is_value(cell.text)), "0")
     if is_number(first):
         return np.array([_number(cell, column, mark, missing) for cell in cells])

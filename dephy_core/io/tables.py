@@ -40,7 +40,9 @@ class Table(Mapping[str, NDArray[Any]]):
     def to_array(self) -> Array:
         """Return a table of numbers as one array on (row, column)."""
         if any(column.dtype.kind != "f" for column in self.values()):
-            raise DephyError("a table with dates is not one array: take its columns by name")
+            raise DephyError(
+                "a table with dates or text is not one array: take its columns by name"
+            )
         return np.column_stack(list(self.values()))
 
 
@@ -111,7 +113,7 @@ def parse_table(text: str, **options: Unpack[TableOptions]) -> Table:
         i: column_values(cells[i], names[i], mark, missing, options.get("dayfirst")) for i in wanted
     }
     for i in wanted:
-        if i + 1 in read and (read[i].dtype.kind, read[i + 1].dtype.kind) == ("M", "m"):
+        if {i, i + 1} <= read.keys() and (read[i].dtype.kind, read[i + 1].dtype.kind) == ("M", "m"):
             if (read[i] == read[i].astype("datetime64[D]")).all():
                 read[i] = read[i] + read[i + 1]
                 if not layout.names[i + 1] and "names" not in options:
@@ -121,7 +123,7 @@ def parse_table(text: str, **options: Unpack[TableOptions]) -> Table:
 
 
 def read_table(path: PathLike, **options: Unpack[TableOptions]) -> Table:
-    """Read a text table of numbers and dates.
+    """Read a text table of numbers and dates. A column that holds only words stays text.
 
     The encoding, delimiter and decimal mark are recognised, and so are title, comment, header,
     unit and empty rows. What is ambiguous, ragged or not a number is refused with its line number.

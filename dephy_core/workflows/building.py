@@ -60,7 +60,9 @@ class Build:
     def _report(self, driver: DriverFile) -> Report:
         name = f"{self.name} ({driver.kind})"
         contents = decode(container_of(driver), f"_{driver.kind}_")
-        return run_rules(replace(contents, definition=self.definition.fields), name)
+        # Where the user's times moved the end date, a choice says so already.
+        source = replace(self.definition, metadata=driver.metadata)
+        return run_rules(replace(contents, definition=source), name)
 
     @property
     def warnings(self) -> tuple[str, ...]:

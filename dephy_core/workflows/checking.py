@@ -16,7 +16,7 @@ from dephy_core.exchange.formats import find
 from dephy_core.exchange.options import parse_options
 from dephy_core.io import netcdf
 from dephy_core.io.reader import Contents, contents_of, decode, is_driver, read, usable
-from dephy_core.model.drivers import DriverFile, container_of
+from dephy_core.model.drivers import Definition, DriverFile, container_of
 from dephy_core.workflows.building import Build, assemble
 from dephy_core.workflows.loading import load_build
 from dephy_core.workflows.parallel import run_all
@@ -31,7 +31,8 @@ def _with_definition(contents: Contents, name: str) -> Contents:
     if contents.kind == "SCM" and "SCM" in path.name:
         with suppress(DephyError):
             definition = read(path.with_name("DEF".join(path.name.rsplit("SCM", 1))))
-            return replace(contents, definition=definition.fields)
+            if isinstance(definition, Definition):
+                return replace(contents, definition=definition)
     return contents
 
 
@@ -40,7 +41,7 @@ def _contents(source: Source) -> Iterator[tuple[Contents, str, Build | None]]:
     if is_case(source) or isinstance(source, Build):
         for made in [source] if isinstance(source, Build) else map(assemble, cases_in(source)):
             for contents, name, _ in (*_contents(made.definition), *_contents(made.driver)):
-                yield replace(contents, definition=made.definition.fields), name, made
+                yield replace(contents, definition=made.definition), name, made
     elif isinstance(source, DriverFile):
         name = f"{source.metadata.case} ({source.kind})"
         yield decode(container_of(source), f"_{source.kind}_"), name, None

@@ -1,0 +1,140 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import dephy
+from dephy import DephyError, parse_table
+
+NUMBERS = [[0, 298.7, 0.017], [520, -298.75, 0.0163], [1480, 302.4, 1e-3]]
+HEAD = ["z", "Theta", "qv"]
+
+
+def text(delimiter=",", mark=".", head=(HEAD,), rows=NUMBERS):
+    body = [[repr(x).replace(".", mark) for x in row] for row in rows]
+    return "".join(delimiter.join(row) + "\n" for row in [*head, *body])
+
+
+SAVED = {
+    **{f"delimiter {d!r}": text(d) for d in (",", ";", "\t", " ", "    ", ", ")},
+    **{f"decimal comma {d!r}": text(d, ",") for d in (";", "\t", " ")},
+    "fortran": text(" ").replace("0.001", "1.d-3").replace("0.017", "1.7D-02"),
+    "title": "Sounding of 24 June\n\n" + text(),
+    "title with numbers": "BOMEX 1969, launch 2\n" + text(" "),
+    "comments": "# made by hand\n" + text().replace("\n520", "\n# base\n520") + "! end\n",
+    "commented header": "# " + text(" "),
+    "units": text(head=[HEAD, ["m", "K", "kg/kg"]]),
+    "bracketed units": text(" ", head=[["z (m)", "THETA [K]", "QV(kg/kg)"]]),
+    "empty rows": text().replace("\n", "\n\n,,\n"),
+    "margins": text(";").replace("\n", ";;\n"),
+    "quotes": "\n".join(
+        ",".join(f'"{c}"' for c in row.split(";")) for row in text(";", ",").split()
+    ),
+    "sep line": "sep=;\n" + text(";"),
+    "unicode minus": text().replace("-", "\N{MINUS SIGN}"),
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_table_as_people_save_it(name, tmp_path):
+    encodings = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", *["latin-1"] * SAVED[name].isascii()]
+    for encoding, end in itertools.product(encodings, ["\n", "\r\n", "\r"]):
+        saved = SAVED[name] + "\n# été\n"
+        (tmp_path / "t.csv").write_bytes(saved.replace("\n", end).encode(encoding))
+        table = dephy.read_table(tmp_path / "t.csv")
+        assert table.to_array().tolist() == NUMBERS
+        assert table["theta"][0] == 298.7
+
+
+def test_units_dates_and_missing_values():
+    table = parse_table(
+        "date;H (W/m2);LE\n19/08/2023 05:00;1,5;-9999\n19/08/2023 05:30;NA;3\n",
+        missing=[-9999, "NA"],
+    )
+    assert table["DATE"].astype("datetime64[m]").astype(str).tolist() == [
+        "2023-08-19T05:00",
+        "2023-08-19T05:30",
+    ]
+    np.testing.assert_array_equal([table["h"], table["le"]], [[1.5, np.nan], [np.nan, 3]])
+    assert table.units == {"H": "W/m2"}
+    spaced = parse_table("time H\n2023-08-19 05:30:00 2\n")
+    assert (spaced["time"][0], spaced["H"][0]) == (np.datetime64("2023-08-19T05:30"), 2)
+
+
+def test_a_column_of_remarks_stays_text_and_spoils_no_other():
+    table = parse_table("u,z,qv,Remarks\n1,0,2,checked\n3,10,4,\n5,20,6,balloon 2 lost\n")
+    assert table["z"].tolist() == [0, 10, 20] and table["remarks"][2] == "balloon 2 lost"
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("z t\n0 1\n1 2 3\n2 3\n", "line 3 has 3 cells"),
+        ("z,t,q\n0,1,2\n1,2\n2,3,4\n", "line 3"),
+        ("z,t\n0,1\n1,x\n2,3\n", "line 3, column t: 'x' is not a number"),
+        ("z,t\n0,1O\n1,2\n2,3\n", "line 2"),
+        ("z,t\n0,1\n1,\n2,3\n", "line 3.*empty"),
+        ("z,t\n0,1\n1,#DIV/0!\n", "line 3"),
+        ("z;p\n0;1,013\n10;1,012\n", "line 2: 1,013 is ambiguous"),
+        ("z;p\n0;1,5\n10;2.5\n", "line 3.*another decimal mark"),
+        ("1,5\n2,5\n", "line 1.*two columns, or one"),
+        ("d,t\n01/02/2020,1\n01/03/2020,2\n", "line 2.*day first"),
+        ("z,t\n0,1\n1,-9999\n", "line 3.*missing=-9999"),
+        ("z,t\n0,1\n1,2\nz,t\n3,4\n", "line 4"),
+        ("z,z\n0,1\n", "two columns are called"),
+        ("just words\n", "no row of numbers"),
+    ],
+)
+def test_what_is_doubtful_is_refused_with_its_line(content, words):
+    with pytest.raises(DephyError, match=words):
+        parse_table(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [(b"PK\x03\x04..", "save the sheet as CSV"), (b"0" * 20_000_001, "the limit")],
+    ids=["workbook", "huge"],
+)
+def test_a_file_that_is_no_table(tmp_path, content, words):
+    (tmp_path / "t.csv").write_bytes(content)
+    with pytest.raises(DephyError, match=words):
+        dephy.read_table(tmp_path / "t.csv")
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(
+        st.lists(st.floats(-1e6, 1e6).map(lambda x: round(x, 3)), min_size=3, max_size=3),
+        min_size=1,
+        max_size=5,
+    ),
+    st.sampled_from([(",", "."), (";", "."), (";", ","), ("\t", ","), (" ", "."), (" ", ",")]),
+    st.booleans(),
+)
+def test_any_numbers_are_read_rightly_or_refused(rows, style, header):
+    try:
+        table = parse_table(text(*style, head=[HEAD] * header, rows=rows), missing=())
+    except DephyError as error:
+        assert "ambiguous" in str(error)
+    else:
+        assert table.to_array().tolist() == rows
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(sorted(SAVED)), st.randoms(use_true_random=True))
+def test_a_mangled_table_gives_numbers_or_a_clear_error(tmp_path, name, random):
+    content = bytearray(SAVED[name].encode())
+    for _ in range(random.randint(1, 5)):
+        position = random.randrange(len(content))
+        content[position : position + random.randrange(2)] = [
+            random.choice(b'\x00\xff\n\t ,;."(#-:/e9')
+        ]
+    (tmp_path / "t.csv").write_bytes(content)
+    try:
+        table = dephy.read_table(tmp_path / "t.csv")
+    except DephyError as error:
+        assert "t.csv" in str(error)
+    else:
+        assert len({len(column) for column in table.values()}) == 1
