@@ -1,0 +1,1 @@
+"""Figures of cases, drawn without pyplot."""

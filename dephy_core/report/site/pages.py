@@ -1,0 +1,182 @@
+"""The site's HTML: a page on each source, and the index."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, get_args
+
+import jinja2
+
+from dephy_core.build.record import Choice, Topic
+from dephy_core.check.findings import Report
+from dephy_core.errors import DephyError
+from dephy_core.model.field import describe_time
+from dephy_core.report.figures.subject import Subject
+from dephy_core.report.site.models import Fitness
+from dephy_core.report.site.pictures import draw_galleries
+from dephy_core.report.summary import COLUMNS, Summary
+
+_GENERATOR = '<meta name="generator" content="dephy report">'
+_ASSETS = ("dephy.css", "dephy.js")
+_NOTES = ("Correction", "Caveat", "Modification")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A source's row in the index."""
+
+    name: str
+    folder: str
+    """Of its page, under cases/."""
+    file: str
+    """The name of the file that it was read from, if any."""
+    description: str
+    regime: str
+    reference: str
+    surface: str
+    duration: str
+    errors: int
+    warnings: int
+    models: tuple[str, ...]
+    """The formats that can express it."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """All that is told of one source."""
+
+    subject: Subject
+    summary: Summary
+    reports: Sequence[Report]
+    choices: Sequence[Choice]
+    models: Sequence[Fitness]
+    obstacle: str = ""
+    """Why it cannot be exported at all, if so."""
+    file: str = ""
+    is_scm_file: bool = False
+
+
+def _printable(value: object) -> object:
+    if type(value) is not str:  # markup that a template made is left alone
+        return value
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", value)
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_printable,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def _render(template: str, path: Path, **values: Any) -> None:
+    path.write_text(_templates().get_template(template).render(values), encoding="utf-8")
+
+
+def require_ours(folder: Path) -> None:
+    """Raise if the site would replace somebody's own index.html."""
+    index = folder / "index.html"
+    try:
+        with index.open(encoding="utf-8", errors="replace") as stream:
+            ours = _GENERATOR in stream.read(1000)
+    except OSError:
+        return  # there is none, or else the attempt to write will say what is wrong
+    if not ours:
+        raise DephyError(f"{index} was not written by dephy report: choose another folder")
+
+
+def folder_names(names: Iterable[str]) -> list[str]:
+    """Return a folder for each name that is safe in a path and a link, and unlike the others.
+
+    >>> folder_names(["A/REF", "a_ref", "../b c"])
+    ['A_REF', 'a_ref-2', 'b_c']
+    """
+    found: dict[str, str] = {}
+    for name in names:
+        stem = re.sub(r"[^A-Za-z0-9_.+-]+", "_", name).strip("_.+-")[:100] or "case"
+        tries = (stem, *(f"{stem}-{number}" for number in range(2, len(found) + 2)))
+        free = next(each for each in tries if each.lower() not in found)
+        found[free.lower()] = free
+    return list(found.values())
+
+
+def _notes(summary: Summary) -> dict[str, list[str]]:
+    """Return corrections, caveats and other modifications, which a file keeps in one attribute."""
+    notes: dict[str, list[str]] = {label: [] for label in _NOTES}
+    for label, text in summary.facts:
+        if label in notes:
+            own, _, rest = text.partition(": ")
+            label, text = (own, rest) if own in notes and rest else (label, text)
+            notes[label].append(text)
+    return notes
+
+
+def _count(reports: Sequence[Report], kind: str) -> int:
+    """Count once what the DEF file and the SCM file both have."""
+    found = (Counter(each.code for each in getattr(report, kind)) for report in reports)
+    most = Counter[str]()
+    for counts in found:
+        most |= counts
+    return most.total()
+
+
+def write_page(page: Page, folder: Path) -> Entry:
+    """Write a source's page and images in an empty folder, and return its row of the index."""
+    subject, facts = page.subject, dict(page.summary.facts)
+    entry = Entry(
+        subject.label,
+        folder.name,
+        page.file,
+        facts.get("Description") or facts.get("Title") or facts.get("Comment", ""),
+        facts.get("Regime", ""),
+        facts.get("Reference", ""),
+        subject.setup.surface_type,
+        describe_time(subject.metadata.duration),
+        _count(page.reports, "errors"),
+        _count(page.reports, "warnings"),
+        tuple(each.format for each in page.models if each.runs),
+    )
+    told = (*_NOTES, "Regime", "Repaired")
+    _render(
+        "case.html",
+        folder / "index.html",
+        root="../../",
+        page=page,
+        entry=entry,
+        facts=[f for f in page.summary.facts if f[0] not in told and f[1] != entry.description],
+        notes=_notes(page.summary),
+        repairs=[text for label, text in page.summary.facts if label == "Repaired"],
+        columns=COLUMNS,
+        galleries=draw_galleries(subject, folder),
+        choices={t: [c for c in page.choices if c.topic == t] for t in get_args(Topic)},
+    )
+    return entry
+
+
+def write_index(
+    entries: Sequence[Entry],
+    failures: Sequence[tuple[str, str]],
+    models: Iterable[str],
+    folder: Path,
+) -> None:
+    """Write the index, with the style sheet and the script. `failures` are names and causes."""
+    entries = sorted(entries, key=lambda entry: (entry.name.casefold(), entry.folder))
+    filters = {
+        "regime": sorted({entry.regime for entry in entries} - {""}, key=str.casefold),
+        "surface": sorted({entry.surface for entry in entries}),
+        "model": sorted(models),
+    }
+    values = {"entries": entries, "failures": failures, "filters": filters}
+    _render("index.html", folder / "index.html", root="", **values)
+    for name in _ASSETS:
+        (folder / name).write_bytes(files(__package__).joinpath("static", name).read_bytes())

@@ -1,0 +1,229 @@
+"""Draw any source, however faulty."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dephy_core.build.assembly import define
+from dephy_core.case import Case
+from dephy_core.errors import DephyError, DephyWarning, require_choice
+from dephy_core.io.atomic import PathLike, staged
+from dephy_core.io.reader import Contents, contents_of, decode, read, usable
+from dephy_core.model.drivers import Definition, DriverFile, container_of
+from dephy_core.model.field import Field
+from dephy_core.registry import CaseManager
+from dephy_core.report.figures.layer import layer_of, requested_layer
+from dephy_core.report.figures.selection import panel_of
+from dephy_core.report.figures.subject import Subject, is_faulty
+from dephy_core.workflows.building import Build, from_file
+from dephy_core.workflows.loading import is_single, load_build
+from dephy_core.workflows.sources import Source, cases_in, get_case, is_case
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PANELS = ("profiles", "skewt", "forcings", "surface")
+MAX_SOURCES = 12
+_FORMATS = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """As much as could be made of a source."""
+
+    subject: Subject
+    build: Build | None = None
+    """None if it is too faulty to be converted; `problem` then says why."""
+    problem: str = ""
+    contents: Contents | None = None
+    """What was read, if the source is a single driver."""
+    case: type[Case] | None = None
+
+
+def _subject(build: Build) -> Subject:
+    definition, driver = build.definition, build.driver
+    setup = replace(driver.setup, given=definition.setup.given)
+    return Subject(build.name, driver.metadata, setup, definition.fields, driver.fields)
+
+
+def _sound_part(subject: Subject) -> dict[str, Field]:
+    """Return the SCM fields that a faulty DEF file gives without its faulty variables."""
+    sound = {name: field for name, field in subject.def_fields.items() if not is_faulty(field)}
+    for name in ("ua", "va"):  # nothing else depends on the wind, so another profile can stand in
+        stand_in = next((f for f in sound.values() if f.initial and f.levels is not None), None)
+        if name not in sound and stand_in is not None:
+            sound[name] = replace(stand_in, name=name, values=0 * stand_in.values)
+    nudging = {n: how for n, how in subject.setup.nudging.items() if f"{n}_nud" in sound}
+    nudging = {n: h for n, h in nudging.items() if h.timescale or f"nudging_constant_{n}" in sound}
+    active = {
+        n for n in subject.setup.active & set(sound) if n.removesuffix("_nud") in (n, *nudging)
+    }
+    setup = replace(subject.setup, active=frozenset(active), nudging=nudging)
+    try:
+        fields = from_file(Definition(subject.metadata, setup, sound)).driver.fields
+    except DephyError:
+        return {}
+    unsound = subject.faulty | {"ua", "va"}.difference(subject.def_fields)
+    return {name: field for name, field in fields.items() if name not in unsound}
+
+
+def _definition_beside(source: Source, case: str) -> Definition | None:
+    """Return this case's DEF file, if it lies beside its SCM file."""
+    if isinstance(source, str | os.PathLike) and "SCM" in (path := Path(source)).name:
+        with suppress(DephyError):
+            found = read(path.with_name("DEF".join(path.name.rsplit("SCM", 1))))
+            if isinstance(found, Definition) and found.metadata.case == case:
+                return found
+    return None
+
+
+def _load_single(source: Source) -> Loaded:
+    if isinstance(source, DriverFile):
+        name = source.metadata.case
+        contents = decode(container_of(source), f"_{source.kind}_")
+    else:
+        contents, name = contents_of(source)
+    build, problem = None, ""
+    try:
+        build = from_file(usable(contents, name), inputs_of([source]))
+    except DephyError as error:
+        if contents.metadata is None or not contents.fields:
+            raise
+        problem = str(error)
+    assert contents.metadata is not None
+    subject = Subject(contents.metadata.case, contents.metadata, contents.setup, {}, {})
+    if contents.kind == "SCM":
+        # The file's own values are drawn, and dephy only adds the forms that it lacks.
+        given = _definition_beside(source, subject.label)
+        fields = {**(build.driver.fields if build else {}), **contents.fields}
+        subject = replace(subject, def_fields=given.fields if given else {}, scm_fields=fields)
+        contents = replace(contents, definition=given)
+    elif build is None:
+        subject = replace(subject, def_fields=contents.fields)
+        subject = replace(subject, scm_fields=_sound_part(subject))
+    else:
+        subject = replace(_subject(build), setup=contents.setup)
+    return Loaded(subject, build, problem, contents)
+
+
+def load(source: Source) -> Loaded:
+    """Read or build one source. Only what leaves nothing to draw is an error."""
+    if is_single(source):
+        return _load_single(source)
+    try:
+        build = load_build(source)
+    except DephyError as error:
+        if not is_case(source):
+            raise
+        case = get_case(source)
+        loaded = _load_single(define(case, CaseManager(case)))
+        return replace(loaded, build=None, problem=str(error), case=case)
+    return Loaded(_subject(build), build, case=build.case)
+
+
+def inputs_of(sources: Iterable[Source]) -> tuple[Path, ...]:
+    """Return the paths among these sources."""
+    return tuple(Path(each) for each in sources if isinstance(each, str | os.PathLike))
+
+
+def expanded(source: Source) -> list[Source]:
+    """Return the cases that a name or a .py file stands for, or else the source itself."""
+    return list(cases_in(source)) if is_case(source) else [source]
+
+
+def _labelled(subjects: Sequence[Subject], sources: Sequence[Source]) -> list[Subject]:
+    """Tell sources of one name apart: by their files' names, their paths, or else by number."""
+    labels = [subject.label for subject in subjects]
+    for stage in ("name", "path", "number"):
+        counts = Counter(labels)
+        for index, source in enumerate(sources):
+            if counts[labels[index]] > 1 and stage == "number":
+                labels[index] += f" ({index + 1})"
+            elif counts[labels[index]] > 1 and isinstance(source, str | os.PathLike):
+                labels[index] = Path(source).name if stage == "name" else os.fspath(source)
+    return [replace(s, label=label) for s, label in zip(subjects, labels, strict=True)]
+
+
+def _words(chosen: str | Iterable[str]) -> list[str]:
+    items = [chosen] if isinstance(chosen, str) else chosen
+    return list(dict.fromkeys(word for item in items for word in item.replace(",", " ").split()))
+
+
+def _target(output: PathLike) -> Path:
+    path = Path(output)
+    if path.suffix.lower() not in _FORMATS or path.is_dir():
+        raise DephyError(f"cannot draw in {path}: name a file that ends in .png, .svg or .pdf")
+    return path
+
+
+def _subjects(sources: Sequence[Source]) -> list[Subject]:
+    listed = [one for s in sources for one in (s if isinstance(s, list | tuple) else [s])]
+    items = [item for source in listed for item in expanded(source)]
+    if not 1 <= len(items) <= MAX_SOURCES:
+        raise DephyError(
+            f"a figure takes 1 to {MAX_SOURCES} sources, not {len(items)}: try dephy report"
+        )
+    found = [load(item) for item in items]
+    for loaded in found:
+        if loaded.problem:
+            warnings.warn(f"{loaded.problem}. It is drawn as far as it can be", DephyWarning, 3)
+        for repair in loaded.build.definition.repairs if loaded.build else ():
+            if not repair.harmless:
+                warnings.warn(f"{loaded.subject.label}: {repair}", DephyWarning, 3)
+    return _labelled([loaded.subject for loaded in found], items)
+
+
+def plot(
+    *sources: Source,
+    output: PathLike | None = None,
+    panels: str | Iterable[str] | None = None,
+    variables: str | Iterable[str] | None = None,
+    heights: Any = None,
+) -> dict[str, Figure]:
+    """Draw cases or drivers over one another, and return the matplotlib figures by name.
+
+    The names are those of `panels`: profiles, skewt, forcings and surface, all by default.
+    `variables`, such as ["thetal", "hfss"], replaces dephy's choice of what they show.
+    `heights` is such as "0:3000", "0:3 km", (0, 3000) or "all"; by default the layer of interest.
+    `output` is a PNG or SVG file, which gets all on one sheet, or a PDF, which gets a page each.
+
+    >>> list(plot("BOMEX", variables=["thetal", "wa"]))
+    ['profiles', 'forcings']
+    """
+    path = None if output is None else _target(output)
+    kinds = list(PANELS) if panels is None else _words(panels)
+    for kind in kinds or [""]:
+        require_choice("panel", kind, PANELS)
+    requested_layer(heights)  # refused before the work, if it is wrong
+    subjects = _subjects(sources)
+    names = None if variables is None else _words(variables)
+    if names is not None:
+        homes = {n: panel_of(f) for s in subjects for n, f in s.fields.items() if panel_of(f)}
+        for name in names or [""]:
+            require_choice("profile or series", name, homes)
+            if homes[name] not in kinds:
+                raise DephyError(f"{name} is drawn among the {homes[name]}: add that panel")
+        if panels is None:
+            kinds = [kind for kind in kinds if kind in map(homes.get, names)]
+
+    from dephy_core.report.figures import layout
+    from dephy_core.report.figures.plates import PLATES, Scene, heading
+
+    scene = Scene(subjects, layer_of(subjects, heights), names)
+    with layout.house_style():
+        plates = {kind: PLATES[kind](scene) for kind in kinds}
+        figures = {k: layout.compose(heading(subjects), [plate]) for k, plate in plates.items()}
+        if path is not None:
+            pages = list(figures.values())
+            if len(pages) > 1 and path.suffix.lower() != ".pdf":
+                pages = [layout.compose(heading(subjects), list(plates.values()))]
+            with staged(path.parent, inputs=inputs_of(sources)) as stage:
+                layout.save(pages, stage / path.name)
+    return figures

@@ -1,0 +1,144 @@
+"""Write the web site that describes cases and drivers."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dephy_core.check.runner import run_rules
+from dephy_core.errors import DephyError, DephyWarning
+from dephy_core.exchange.exporter import Exporter
+from dephy_core.exchange.formats import installed
+from dephy_core.io.atomic import PathLike, staged
+from dephy_core.io.reader import usable
+from dephy_core.model.drivers import DriverFile
+from dephy_core.report.site.models import fitness
+from dephy_core.report.summary import Summary, summarise, summarise_case
+from dephy_core.workflows.batch import Outcome
+from dephy_core.workflows.building import Build, require_sound
+from dephy_core.workflows.parallel import run_all
+from dephy_core.workflows.plotting import Loaded, expanded, inputs_of, load
+from dephy_core.workflows.sources import Source
+
+if TYPE_CHECKING:
+    from dephy_core.report.site.pages import Entry, Page
+
+
+def _name(source: Source) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    if isinstance(source, DriverFile):
+        return source.metadata.case
+    return str(getattr(source, "attrs", {}).get("case") or getattr(source, "name", "the source"))
+
+
+def _distinct(sources: Source | Iterable[Source]) -> tuple[list[Source], list[Outcome]]:
+    """Return what gets a page, each once, and a failure for each name that gives nothing."""
+    single = isinstance(sources, str | DriverFile) or hasattr(sources, "variables")
+    found: dict[object, Source] = {}
+    failures = []
+    for source in [sources] if single or not isinstance(sources, Iterable) else sources:
+        try:
+            for item in expanded(source):
+                is_path = isinstance(item, str | os.PathLike)
+                found.setdefault(os.path.realpath(item) if is_path else id(item), item)
+        except DephyError as error:
+            failures.append(Outcome(_name(source), failure=str(error)))
+    return list(found.values()), failures
+
+
+def _summary(loaded: Loaded) -> Summary:
+    """Return the summary, or as much of one as a faulty file allows."""
+    if loaded.contents is None:
+        assert loaded.build is not None
+        return summarise(loaded.build.definition, loaded.case)
+    try:
+        return summarise(usable(loaded.contents, loaded.subject.label), loaded.case)
+    except DephyError:
+        if loaded.case is not None:
+            return summarise_case(loaded.case)
+    metadata = loaded.subject.metadata
+    facts = [("Title", metadata.title), ("Reference", metadata.reference)]
+    facts += [("Credit", metadata.author), ("Comment", metadata.comment)]
+    facts += [("Period", f"{metadata.start} to {metadata.end} UTC")]
+    facts += [("Switched on", ", ".join(sorted(loaded.subject.setup.active)))]
+    facts += [("Modification", line) for line in metadata.modifications.splitlines()]
+    return Summary(metadata.case, tuple(fact for fact in facts if fact[1].strip()))
+
+
+def _page(source: Source, exporters: Mapping[str, type[Exporter]]) -> Page:
+    from dephy_core.report.site.pages import Page
+
+    loaded = load(source)
+    subject, build, contents = loaded.subject, loaded.build, loaded.contents
+    file = Path(source).name if isinstance(source, str | os.PathLike) else ""
+    obstacle, reports = loaded.problem, build.reports if build else ()
+    try:
+        if build is not None:
+            require_sound(build)
+    except DephyError as error:
+        obstacle = str(error)
+    if obstacle:
+        warnings.warn(obstacle, DephyWarning, stacklevel=2)
+    models = (
+        [fitness(e, build.driver) for e in exporters.values()] if build and not obstacle else []
+    )
+    page = Page(
+        subject, _summary(loaded), reports, build.choices if build else (), models, file=file
+    )
+    if file:  # a site is passed on, and the folders of its author's disk are not its business
+        obstacle = obstacle.replace(os.fspath(source), file)
+    if contents is not None:  # the file as it is, and not as dephy would write it
+        report = run_rules(contents, file or f"{subject.label} ({contents.kind})")
+        page = replace(page, reports=[report], is_scm_file=contents.kind == "SCM")
+    return replace(page, obstacle=obstacle)
+
+
+def report(
+    sources: Source | Iterable[Source], output: PathLike, *, jobs: int | None = None
+) -> list[Outcome]:
+    """Write a static site in the folder `output`: index.html, and a page on each source.
+
+    Pages are made on `jobs` cores, all by default. Each outcome holds the path of its page, or why
+    it has none: a failure stops no other, and is named in the index. If all fail, there is no site.
+    """
+    from dephy_core.report.site import pages
+
+    folder = Path(output)
+    pages.require_ours(folder)
+    items, outcomes = _distinct(sources)
+    if not items and not outcomes:
+        raise DephyError("a report needs at least one case or driver")
+    if len(items) > 1:
+        import metpy.plots  # noqa: F401  # once, and not again in each worker
+    if any(hasattr(i, "variables") and not isinstance(i, type | Build) for i in items):
+        jobs = (
+            min(jobs, 1) if jobs is not None else 1
+        )  # a Dataset's open file does not survive a fork
+    names, exporters = list(map(_name, items)), installed(Exporter)
+    stems = (Path(n).stem if inputs_of([i]) else n for n, i in zip(names, items, strict=True))
+    homes = [Path("cases", name) for name in pages.folder_names(stems)]
+    entries = []
+    with staged(folder, inputs=inputs_of(items)) as stage:
+
+        def job(index: int) -> Entry:
+            (stage / homes[index]).mkdir(parents=True)
+            return pages.write_page(_page(items[index], exporters), stage / homes[index])
+
+        attempts = dict(run_all(job, range(len(items)), "Reporting", jobs))
+        for index, attempt in sorted(attempts.items()):
+            if attempt.result is None:
+                shutil.rmtree(stage / homes[index], ignore_errors=True)
+            else:
+                entries.append(attempt.result)
+            paths = () if attempt.result is None else (folder / homes[index] / "index.html",)
+            outcomes.append(Outcome(names[index], paths, attempt.failure, attempt.warnings))
+        if entries:
+            failures = [(each.name, each.failure) for each in outcomes if each.failure]
+            pages.write_index(entries, failures, exporters, stage)
+    return outcomes
