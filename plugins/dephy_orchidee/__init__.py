@@ -1,0 +1,30 @@
+"""ORCHIDEE forcing files: check, convert and interpolate them, from one site to the globe.
+
+Each name is imported when it is first used, since `dephy` imports this package on every start.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "check": "checking",
+    "convert": "conversion.converter",
+    "gather": "gathering",
+    "interpolate": "interpolation",
+    "open_forcing": "interpolation",
+    "plot": "plotting",
+    "scatter": "gathering",
+    "solar_shift": "checking",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,199 @@
+"""The `dephy orchidee` commands."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import dephy
+import dephy_orchidee
+
+
+def _option(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="The files of one forcing.")]
+OneFile = Annotated[Path, typer.Argument(metavar="FILE", help="A forcing file.")]
+Output = Annotated[Path, _option("OUT.nc", "The file to write.", "--output", "-o")]
+Scheduler = Annotated[str | None, _option("ADDRESS", "Compute on this dask.distributed cluster.")]
+Chunk = Annotated[int | None, _option("RECORDS", "Records in a block; a few MB by default.")]
+IndexBase = Annotated[int, _option("0|1", "What the input's gather index counts from; 1.")]
+Lat = Annotated[float | None, _option("DEGREES", "The latitude, north.")]
+Lon = Annotated[float | None, _option("DEGREES", "The longitude, east.")]
+
+
+def check(
+    files: Files,
+    each: Annotated[bool, typer.Option("--each", help="The files are unrelated.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Make notes errors.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
+    scheduler: Scheduler = None,
+    chunk: Chunk = None,
+) -> None:
+    """Find what ORCHIDEE would misread, and any shift from the sun."""
+    reports = dephy_orchidee.check(
+        files, each=each, strict=strict, scheduler=scheduler, chunk=chunk
+    )
+    dephy.toolkit.show_reports(reports, as_json=as_json)
+
+
+def _mapping(pairs: list[str] | None) -> dict[str, str]:
+    try:
+        return dephy.toolkit.parse_settings(pairs)
+    except dephy.DephyError as error:
+        raise dephy.DephyError(str(error).replace("--set", "--map", 1)) from None
+
+
+def convert(
+    files: Files,
+    output: Output,
+    mapping: Annotated[
+        list[str] | None,
+        _option("NAME=COLUMN[:UNIT]", "Where a variable is, as in Tair=TA:degC.", "--map"),
+    ] = None,
+    utc_offset: Annotated[
+        float | None, _option("HOURS", "The input's clock is this far ahead of UTC.")
+    ] = None,
+    position: Annotated[
+        str | None,
+        _option("start|centre|end", "Where the stamps of means stand in their intervals."),
+    ] = None,
+    scalars: Annotated[
+        str | None,
+        _option("instantaneous|mean", "What temperature, humidity, pressure and wind are."),
+    ] = None,
+    lat: Lat = None,
+    lon: Lon = None,
+    height: Annotated[float | None, _option("METRES", "The height of the measurements.")] = None,
+    wind_height: Annotated[float | None, _option("METRES", "That of the wind, if other.")] = None,
+    snow_threshold: Annotated[
+        float, _option("KELVIN", "Precipitation is snow below this; 273.15.")
+    ] = 273.15,
+    fill_gaps: Annotated[int, _option("N", "Fill gaps of up to N records, and say so.")] = 0,
+    point: Annotated[int | None, _option("N", "Take only this land point, from 1.")] = None,
+    index_base: IndexBase = 1,
+    per_year: Annotated[bool, typer.Option("--per-year", help="Write OUT_YEAR.nc files.")] = False,
+    missing: Annotated[
+        list[str] | None, _option("TEXT", "What else means no value in a table.")
+    ] = None,
+    decimal: Annotated[str | None, _option(".|,", "A table's decimal mark, if ambiguous.")] = None,
+    dayfirst: Annotated[
+        bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2005.")
+    ] = None,
+    scheduler: Scheduler = None,
+    chunk: Chunk = None,
+) -> None:
+    """Make a forcing from FLUXNET, ERA5, SURFEX or CSV files."""
+    written = dephy_orchidee.convert(
+        files,
+        output,
+        mapping=_mapping(mapping),
+        utc_offset=utc_offset,
+        position=position,
+        scalars=scalars,
+        lat=lat,
+        lon=lon,
+        height=height,
+        wind_height=wind_height,
+        snow_threshold=snow_threshold,
+        fill_gaps=fill_gaps,
+        point=point,
+        index_base=index_base,
+        per_year=per_year,
+        missing=missing or (),
+        decimal=decimal,
+        dayfirst=dayfirst,
+        scheduler=scheduler,
+        chunk=chunk,
+    )
+    for path in written:
+        dephy.toolkit.say(path)
+
+
+def interpolate(
+    files: Files,
+    output: Output,
+    step: Annotated[float, _option("SECONDS", "The model's step, DT_SECHIBA.")],
+    driver: Annotated[str, _option("new|old", "orchideedriver (default), or dim2_driver.")] = "new",
+    start: Annotated[str | None, _option("DATE", "When the run starts, in UTC.")] = None,
+    end: Annotated[str | None, _option("DATE", "When it ends.")] = None,
+    spread: Annotated[
+        float | None, _option("SECONDS", "How long a record's precipitation lasts.")
+    ] = None,
+    lwdown_cons: Annotated[
+        bool, typer.Option("--lwdown-cons", help="Hold LWdown, as LWDOWN_CONS does.")
+    ] = False,
+    scheduler: Scheduler = None,
+    chunk: Chunk = None,
+) -> None:
+    """Write what the model will see at each of its steps."""
+    written = dephy_orchidee.interpolate(
+        files,
+        output,
+        step=step,
+        driver=driver,
+        start=start,
+        end=end,
+        spread=spread,
+        lwdown_cons=lwdown_cons,
+        scheduler=scheduler,
+        chunk=chunk,
+    )
+    dephy.toolkit.say(written)
+
+
+def gather(file: OneFile, output: Output, scheduler: Scheduler = None, chunk: Chunk = None) -> None:
+    """Keep only the land points of a grid."""
+    dephy.toolkit.say(dephy_orchidee.gather(file, output, scheduler=scheduler, chunk=chunk))
+
+
+def scatter(
+    file: OneFile,
+    output: Output,
+    index_base: IndexBase = 1,
+    scheduler: Scheduler = None,
+    chunk: Chunk = None,
+) -> None:
+    """Put gathered land points back on their grid."""
+    written = dephy_orchidee.scatter(
+        file, output, index_base=index_base, scheduler=scheduler, chunk=chunk
+    )
+    dephy.toolkit.say(written)
+
+
+def plot(
+    files: Files,
+    output: Annotated[Path, _option("OUT.png", "The picture: PNG, PDF or SVG.", "--output", "-o")],
+    lat: Lat = None,
+    lon: Lon = None,
+    date: Annotated[str | None, _option("DATE", "The first day to draw.", "--date")] = None,
+    days: Annotated[int, _option("N", "How many days; 1.")] = 1,
+    step: Annotated[float | None, _option("SECONDS", "The model's step; 1800.")] = None,
+    variables: Annotated[
+        list[str] | None, _option("NAME", "Draw this; may be repeated.", "--variable")
+    ] = None,
+    title: Annotated[str | None, _option("TEXT", "In place of the file's name.")] = None,
+) -> None:
+    """Draw a diurnal cycle, raw and under both drivers."""
+    written = dephy_orchidee.plot(
+        files,
+        output,
+        lat=lat,
+        lon=lon,
+        date=date,
+        days=days,
+        step=step,
+        variables=variables or (),
+        title=title,
+    )
+    dephy.toolkit.say(written)
+
+
+@dephy.hookimpl
+def add_commands(app: typer.Typer) -> None:
+    """Add `dephy orchidee`."""
+    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+    for command in (check, convert, interpolate, gather, scatter, plot):
+        group.command()(command)
+    app.add_typer(group, name="orchidee", help="Check, convert and interpolate ORCHIDEE forcings.")

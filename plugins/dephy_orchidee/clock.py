@@ -1,0 +1,250 @@
+"""Time axes. A moment is a number of seconds since 1970 in the forcing's own calendar."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+import cftime
+import numpy as np
+
+import dephy
+from dephy.toolkit import Array
+from dephy_orchidee.defects import DefectError, counted
+from dephy_orchidee.files import File, Variable
+
+Position: TypeAlias = Literal["start", "centre", "end"]
+FRACTIONS: dict[Position, float] = {"start": 0.0, "centre": 0.5, "end": 1.0}
+"""How far into its interval a stamp stands."""
+
+HOUR, DAY = 3600.0, 86400.0
+YEAR_DAYS = {
+    "standard": 365.2425,
+    "proleptic_gregorian": 365.2425,
+    "julian": 365.25,
+    "noleap": 365.0,
+    "all_leap": 366.0,
+    "360_day": 360.0,
+}
+_CALENDAR_ALIASES = {
+    "": "proleptic_gregorian",
+    "gregorian": "standard",
+    **dict.fromkeys(("365_day", "365d", "no_leap"), "noleap"),
+    **dict.fromkeys(("366_day", "366d"), "all_leap"),
+    "360d": "360_day",
+}
+_EPOCH = "seconds since 1970-01-01 00:00:00"
+_SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "min": 60.0, "minute": 60.0}
+_SECONDS |= {"h": HOUR, "hr": HOUR, "hour": HOUR, "d": DAY, "day": DAY}
+_SECONDS |= {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
+_SINCE = re.compile(r"(\w+?)s?\s+since\s+(.*)", re.IGNORECASE)
+_DATE = re.compile(
+    r"(\d{1,4})-(\d\d?)-(\d\d?)(?:[ T_]+(\d\d?)(?::(\d\d?)(?::(\d\d?(?:\.\d*)?))?)?)?"
+    r"\s*(?:Z|UTC|GMT)?\s*(?:([-+]?)(\d\d?)(?::?(\d\d))?)?"
+)
+
+
+def as_date(moment: float, calendar: str) -> Any:
+    """Return a moment as a cftime date."""
+    return cftime.num2date(round(moment), _EPOCH, calendar)
+
+
+def as_text(moment: float, calendar: str) -> str:
+    """Return such as 2002-06-21 03:00, with the seconds only if there are some."""
+    return as_date(moment, calendar).isoformat(" ").removesuffix(":00")
+
+
+def new_year(year: int, calendar: str) -> float:
+    """Return the moment at which a year begins."""
+    return parse_moment(f"{year}-1-1", calendar)
+
+
+def duration(seconds: float) -> str:
+    """Return a length of time as people write it.
+
+    >>> duration(27900), duration(-900), duration(10800), duration(450)
+    ('7 h 45 min', '15 min', '3 h', '7 min 30 s')
+    """
+    hours, rest = divmod(round(abs(seconds)), 3600)
+    parts = ((hours, "h"), (rest // 60, "min"), (rest % 60, "s"))
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
+
+
+def _local_and_zone(text: str, calendar: str) -> tuple[float, float]:
+    match = _DATE.fullmatch(text.strip())
+    try:
+        if match is None:
+            raise ValueError(text)
+        day = cftime.datetime(*map(int, match.groups()[:3]), calendar=calendar)
+        hour, minute, second = (float(part or 0) for part in match.groups()[3:6])
+        if hour > 24 or minute >= 60 or second > 60:
+            raise ValueError(text)
+    except ValueError:
+        raise dephy.DephyError(
+            f"{text!r} is not a date of the form YYYY-MM-DD HH:MM in the {calendar} calendar"
+        ) from None
+    zone = (HOUR * int(match[8] or 0) + 60 * int(match[9] or 0)) * (-1 if match[7] == "-" else 1)
+    return float(cftime.date2num(day, _EPOCH, calendar)) + HOUR * hour + 60 * minute + second, zone
+
+
+def parse_moment(date: object, calendar: str) -> float:
+    """Return the UTC moment of a date, given as text or as any date object."""
+    local, zone = _local_and_zone(str(date), calendar)
+    return local - zone
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """The values of one time variable of one file."""
+
+    path: Path
+    name: str
+    moments: Array
+    """As written: `zone` is not applied."""
+    calendar: str
+    zone: float
+    """The seconds ahead of UTC that the units declare."""
+    unit: float
+    """The seconds in one unit of the variable."""
+    blur: float
+    """The seconds that the variable's type cannot resolve."""
+
+
+def time_variables(file: File) -> dict[str, Variable]:
+    """Return the time axes of a file."""
+    return {
+        each.name: each
+        for each in file.numeric()
+        if len(each.dims) == 1 and _SINCE.fullmatch(each.text("units"))
+    }
+
+
+def read_stamps(file: File, variable: Variable) -> Stamps:
+    """Decode a time variable."""
+
+    def defect(message: str, remedy: str = "") -> DefectError:
+        return DefectError(file.path, "time-axis", message, remedy, variable.name)
+
+    calendar = variable.text("calendar").lower()
+    calendar = _CALENDAR_ALIASES.get(calendar, calendar)
+    if calendar not in YEAR_DAYS:
+        raise defect(f"the calendar {calendar!r} is unknown", f"Use one of {', '.join(YEAR_DAYS)}.")
+    since = _SINCE.fullmatch(variable.text("units"))
+    if since is None or since[1].lower() not in _SECONDS:
+        raise defect(
+            f"the units {variable.text('units')!r} are not seconds, minutes, hours or days"
+        )
+    try:
+        origin, zone = _local_and_zone(since[2], calendar)
+    except dephy.DephyError as error:
+        raise defect(f"in its units, {error}") from None
+    values, unit = variable.load(screen=False), _SECONDS[since[1].lower()]
+    if (bad := np.flatnonzero(~(np.abs(values * unit) < 3e11))).size:
+        raise defect(f"record {bad[0] + 1} has no valid time")
+    blur = 0.0
+    if variable.dtype.kind == "f":
+        blur = unit * float(np.spacing(np.abs(values).max().astype(variable.dtype)))
+    return Stamps(file.path, variable.name, origin + unit * values, calendar, zone, unit, blur)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Evenly spaced stamps, and where they stand in their intervals."""
+
+    first: float
+    step: float
+    count: int
+    calendar: str
+    position: Position = "centre"
+
+    @property
+    def stamps(self) -> Array:
+        """The moments written in the file."""
+        return self.first + self.step * np.arange(self.count, dtype=float)
+
+    @property
+    def begin(self) -> float:
+        """The start of the first interval."""
+        return self.first - FRACTIONS[self.position] * self.step
+
+    @property
+    def end(self) -> float:
+        """The end of the last interval."""
+        return self.begin + self.count * self.step
+
+    def date(self, record: int) -> str:
+        """Return a record's stamp as text."""
+        return as_text(self.first + record * self.step, self.calendar)
+
+
+def _snapped(value: float, blur: float) -> float:
+    """Return the roundest number of seconds that a blurred value may stand for."""
+    near = (round(value / grain) * grain for grain in (1800.0, 300.0, 60.0))
+    return next((each for each in near if abs(each - value) <= blur), float(round(value)))
+
+
+def _tolerance(step: float, blur: float) -> float:
+    return max(blur, step / 100)  # days written with five decimals are not uneven
+
+
+def _own_step(stamps: Stamps) -> float:
+    """Return the step within one file, or say where it changes."""
+    moments, steps = stamps.moments, np.diff(stamps.moments)
+    usual = float(np.sort(steps)[(len(steps) - 1) // 2])
+    if stamps.blur > max(usual, 1) / 4:
+        message = f"single precision blurs these stamps by {duration(stamps.blur)}"
+        raise DefectError(
+            stamps.path, "time-step", message, "Write the time as doubles.", stamps.name
+        )
+    odd = np.flatnonzero((np.abs(steps - usual) > _tolerance(usual, stamps.blur)) | (steps < 0.5))
+    if odd.size:
+        before, after = (as_text(each, stamps.calendar) for each in moments[odd[0] : odd[0] + 2])
+        message = f"the steps are uneven: {before} is followed by {after}"
+        message += f", where the usual step is {duration(usual)}" * (usual > 0)
+        message += f" ({len(odd)} such places)" * (len(odd) > 1)
+        remedy = "Restore the missing records and remove the repeated ones."
+        raise DefectError(stamps.path, "time-step", message, remedy, stamps.name)
+    mean = float(moments[-1] - moments[0]) / len(steps)
+    return _snapped(mean, _tolerance(mean, stamps.blur) / len(steps))
+
+
+def _require_sequel(before: Stamps, after: Stamps, step: float) -> None:
+    if YEAR_DAYS[before.calendar] != YEAR_DAYS[after.calendar]:
+        message = (
+            f"its calendar is {after.calendar}, but that of {before.path} is {before.calendar}"
+        )
+        raise DefectError(after.path, "file-mismatch", message)
+    excess = after.moments[0] - before.moments[-1] - step
+    if abs(excess) <= _tolerance(step, max(before.blur, after.blur)):
+        return
+    last, first = (as_text(t, after.calendar) for t in (before.moments[-1], after.moments[0]))
+    where = f"{before.path}, which ends at {last}, and this file, which starts at {first}"
+    size = f"{duration(excess)} ({counted(round(abs(excess) / step), 'record')})"
+    if excess > 0:
+        message = f"there is a gap of {size} between {where}"
+        raise DefectError(after.path, "file-gap", message, "Add the missing file or records.")
+    message = f"there is an overlap of {size} between {where}"
+    raise DefectError(after.path, "file-overlap", message, "Remove the repeated records.")
+
+
+def regular_axis(parts: Sequence[Stamps]) -> Axis:
+    """Return the axis that the stamps of successive files make, or name what prevents it."""
+    steps = [(_own_step(part), part) for part in parts if len(part.moments) > 1]
+    first = parts[0]
+    if not steps and len(parts) == 1:
+        message, remedy = "one record gives no time step", "Give at least two records."
+        raise DefectError(first.path, "time-step", message, remedy, first.name)
+    starts = np.array([part.moments[0] for part in parts])
+    step = steps[0][0] if steps else max(1.0, float(np.diff(starts).min().round()))
+    for other, part in steps:
+        if other != step:
+            message = (
+                f"its step is {duration(other)}, but that of {steps[0][1].path} is {duration(step)}"
+            )
+            raise DefectError(part.path, "file-mismatch", message)
+    for before, after in pairwise(parts):
+        _require_sequel(before, after, step)
+    start = _snapped(float(starts[0]), max(first.blur, step / 1000))
+    return Axis(start, step, sum(len(part.moments) for part in parts), first.calendar)

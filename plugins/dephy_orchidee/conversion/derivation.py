@@ -1,0 +1,151 @@
+"""Make the ALMA variables from whichever ingredients the files have."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import dephy
+from dephy_orchidee import humidity, units
+from dephy_orchidee.clock import duration
+from dephy_orchidee.conversion.sources import Sources
+from dephy_orchidee.defects import DefectError, tell
+from dephy_orchidee.forcing import Field
+from dephy_orchidee.series import Values, combined
+from dephy_orchidee.variables import ALMA
+
+_HUMIDITIES = {
+    "Tdew": humidity.from_dew_point,
+    "RH": humidity.from_relative_humidity,
+    "VPD": humidity.from_deficit,
+}
+_CO2_GAS_CONSTANT = 188.92  # J/kg/K
+
+
+def _absent(sources: Sources, name: str, others: str = "") -> dephy.DephyError:
+    return dephy.DephyError(
+        f"{sources.files[0].path}: {name} ({ALMA[name].long_name.lower()}) is absent"
+        f"{others and f', and so is {others}'}. Add it, or name it with --map {name}=NAME:UNIT."
+    )
+
+
+def require_same_records(name: str, field: Field, other_name: str, other: Field) -> None:
+    """Raise unless two fields have a record for each other's."""
+    a, b = field.axis, other.axis
+    if (a.step, a.count) != (b.step, b.count) or abs(a.first - b.first) > a.step:
+        spans = [f"{x.date(0)} to {x.date(x.count - 1)} every {duration(x.step)}" for x in (a, b)]
+        raise dephy.DephyError(
+            f"{field.source(0)}: {name} runs from {spans[0]}, but {other_name} from {spans[1]}."
+            " The driver needs as many records of each."
+        )
+
+
+def _made(sources: Sources, function: Callable[..., Any], *names: str, how: str = "") -> Field:
+    """Return a function of some quantities, on the axis of the first."""
+    first, *others = fields = [sources.take(name) for name in names]
+    for name, other in zip(names[1:], others, strict=True):
+        require_same_records(name, other, names[0], first)
+    origin = ", ".join(sources.used[name].part.variable.name for name in names)
+    series = combined(function, *(each.series for each in fields))
+    return replace(first, series=series, comment=f"From {origin}{how}")
+
+
+def _plain(sources: Sources, name: str) -> Field:
+    if not sources.has(name):
+        raise _absent(sources, name)
+    field, variable = sources.take(name), sources.used[name].part.variable
+    return replace(field, comment=f"From {variable.name}" * (variable.name != name))
+
+
+def _best(sources: Sources, *names: str) -> str:
+    """Return the first of some quantities that the user maps, or else that the files have."""
+    mapped = [name for name in names if name in sources.options.mapping]
+    return next((name for name in (*mapped, *names) if sources.has(name)), "")
+
+
+def _humidity(sources: Sources) -> Field:
+    # FLUXNET fills the gaps of VPD, but not those of RH.
+    deficit = sources.variable(sources.files[0], "VPD")
+    filled = ["VPD"] if deficit and "_F" in deficit.name else []
+    name = _best(sources, "Qair", *filled, *_HUMIDITIES)
+    if not name:
+        raise _absent(sources, "Qair", "RH, VPD or Tdew to make it from")
+    if name == "Qair":
+        return _plain(sources, name)
+    field = _made(sources, _HUMIDITIES[name], name, "Tair", "PSurf")
+    if name == "RH" and np.fmax.reduce(sources.take(name).series.read(0, 2), axis=None) < 1.2:
+        part = sources.used[name].part
+        remedy = f"If it is a fraction, give --map RH={part.variable.name}:1."
+        raise DefectError(part.file.path, "units", "it starts below 1.2 %", remedy, "RH")
+    return field
+
+
+def _wind(sources: Sources) -> dict[str, Field]:
+    if "Wind" not in sources.options.mapping and sources.has("Wind_E") and sources.has("Wind_N"):
+        return {name: _plain(sources, name) for name in ("Wind_E", "Wind_N")}
+    if not sources.has("Wind"):
+        raise _absent(sources, "Wind", "Wind_E or Wind_N")
+    return {"Wind": _plain(sources, "Wind")}
+
+
+def _shortwave(sources: Sources) -> Field:
+    if not sources.has("SWdown") and sources.has("DIR_SWdown") and sources.has("SCA_SWdown"):
+        return _made(sources, np.add, "DIR_SWdown", "SCA_SWdown", how=", added")
+    return _plain(sources, "SWdown")
+
+
+def _precipitation(sources: Sources) -> dict[str, Field]:
+    has_both = sources.has("Rainf") and sources.has("Snowf")
+    if has_both and "Precip" not in sources.options.mapping:
+        return {name: _plain(sources, name) for name in ("Rainf", "Snowf")}
+    if not sources.has("Precip"):
+        name = "Snowf" if sources.has("Rainf") else "Rainf"
+        error = _absent(sources, name, "the total, Precip")
+        hint = " If Rainf is the total, map it to Precip instead." * sources.has("Rainf")
+        raise dephy.DephyError(f"{error}{hint}")
+    for given, other in (("Snowf", "Rainf"), ("Rainf", "Snowf")):
+        if sources.has(given):
+            rest = _made(sources, np.subtract, "Precip", given, how=", by difference")
+            return {other: rest, given: _plain(sources, given)}
+    limit = sources.options.snow_threshold
+
+    def phase(is_kept: Callable[[Values, float], Values], how: str) -> Field:
+        def share(total: Values, temperature: Values) -> Values:
+            return np.where(is_kept(temperature, limit), total, 0 * total + 0 * temperature)
+
+        return _made(sources, share, "Precip", "Tair", how=f", where it is {how} {limit:g} K")
+
+    return {"Rainf": phase(np.greater_equal, "at least"), "Snowf": phase(np.less, "below")}
+
+
+def _by_volume(density: Values, temperature: Values, pressure: Values) -> Values:
+    return 1e6 * density * _CO2_GAS_CONSTANT * temperature / pressure
+
+
+def _carbon_dioxide(sources: Sources) -> dict[str, Field]:
+    """Return CO2 if it can be had. The driver does not read it, so it stops nothing."""
+    if not sources.has("CO2air"):
+        return {}
+    try:
+        field = _plain(sources, "CO2air")
+        require_same_records("CO2air", field, "Tair", sources.take("Tair"))
+        unit = (sources.options.mapped("CO2air") or ("", ""))[1]
+        if units.is_density(unit or sources.used["CO2air"].part.variable.text("units")):
+            field = _made(sources, _by_volume, "CO2air", "Tair", "PSurf")
+    except dephy.DephyError as error:
+        tell(f"CO2air, which the driver does not read, is left out: {error}")
+        return {}
+    return {"CO2air": field}
+
+
+def derive(sources: Sources) -> dict[str, Field]:
+    """Return the ALMA fields."""
+    return {
+        **{name: _plain(sources, name) for name in ("Tair", "PSurf", "LWdown")},
+        "Qair": _humidity(sources),
+        "SWdown": _shortwave(sources),
+        **_wind(sources),
+        **_precipitation(sources),
+        **_carbon_dioxide(sources),
+    }

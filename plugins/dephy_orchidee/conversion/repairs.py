@@ -1,0 +1,111 @@
+"""Refuse or repair missing and impossible values. Every repair is told, and kept in the history."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import dephy
+from dephy_orchidee.clock import DAY
+from dephy_orchidee.defects import counted, tell
+from dephy_orchidee.forcing import Field, Forcing
+from dephy_orchidee.rules.values import out_of_bounds
+from dephy_orchidee.series import Series, Values, combined
+from dephy_orchidee.survey import Survey, survey
+from dephy_orchidee.variables import ALMA
+
+_LINEAR_SHORTWAVE = 2 * 3600  # s: across a longer gap, a straight line would miss noon or night
+
+
+def _filled_block(values: Values, longest: int, is_dry: bool, day: int, straight: int) -> Values:
+    rows = np.arange(len(values))[:, None]
+    known = np.isfinite(values)
+    before = np.maximum.accumulate(np.where(known, rows, -1), axis=0)
+    after = np.minimum.accumulate(np.where(known, rows, len(values))[::-1], axis=0)[::-1]
+    length = after - before - 1
+    left, right = (
+        np.take_along_axis(values, i.clip(0, len(values) - 1), 0) for i in (before, after)
+    )
+    # At either end of the forcing, the nearest value is held.
+    left, right = np.where(before < 0, right, left), np.where(after == len(values), left, right)
+    guess = left + (right - left) * ((rows - before) / np.maximum(after - before, 1))
+    if is_dry:
+        guess = np.zeros_like(values)
+    elif day:
+        padded = np.pad(values, ((day, day), (0, 0)), constant_values=np.nan)
+        earlier, later = padded[: -2 * day], padded[2 * day :]
+        neighbours = (np.fmin(earlier, later) + np.fmax(earlier, later)) / 2
+        guess = np.where(length > straight, neighbours, guess)
+    return np.where(known | (length > longest), values, guess).astype(values.dtype)
+
+
+def _filled(name: str, field: Field, longest: int) -> Series:
+    """Return a series in which gaps of at most `longest` records are filled."""
+    series, step = field.series, field.axis.step
+    day = round(DAY / step) * (name == "SWdown")
+    is_dry, reach = ALMA[name].kind == "precipitation", max(longest + 1, day)
+
+    def read(start: int, stop: int) -> Values:
+        first = max(start - reach, 0)
+        values = series.read(first, min(stop + reach, series.count))
+        if np.isnan(values.min()):
+            values = _filled_block(values, longest, is_dry, day, int(_LINEAR_SHORTWAVE // step))
+        return values[start - first : stop - first]
+
+    return replace(series, read=read)
+
+
+def _surveys(forcing: Forcing, names: list[str], chunk: int | None) -> dict[str, Survey]:
+    series = {name: (forcing.fields[name].series, ALMA[name]) for name in names}
+    return survey(series, "Reading", chunk)
+
+
+def _refuse_gaps(forcing: Forcing, surveys: dict[str, Survey], remedy: str) -> None:
+    gaps = {name: found.missing for name, found in surveys.items() if found.missing}
+    if gaps:
+        texts = [
+            f"{name} lacks {counted(tally.count, 'value')}, the first at"
+            f" {forcing.fields[name].where(tally.record, tally.point, forcing.grid)}"
+            for name, tally in gaps.items()
+        ]
+        name, first = next(iter(gaps.items()))
+        source = forcing.fields[name].source(first.record)
+        raise dephy.DephyError(
+            f"{source}: values are missing (dates in UTC): {'; '.join(texts)}. {remedy}"
+        )
+
+
+def repaired(forcing: Forcing, longest_gap: int, chunk: int | None) -> Forcing:
+    """Return a forcing without gaps or small negative values, after reading it all."""
+    surveys = _surveys(forcing, [name for name in forcing.fields if name != "CO2air"], chunk)
+    fields, notes = dict(forcing.fields), []
+    for name, found in surveys.items():
+        if found.impossible:
+            field, tally = fields[name], found.impossible
+            text = f"{field.source(tally.record)}: {name} has {out_of_bounds(ALMA[name], found)}"
+            text += f" at {field.where(tally.record, tally.point, forcing.grid)}"
+            text += f" ({field.comment})" * bool(field.comment)
+            if found.mostly_impossible:
+                raise dephy.DephyError(f"{text}. Give the true unit with --map NAME=COLUMN:UNIT.")
+            tell(f"{text}. They are kept as they are.")
+    if not longest_gap:
+        _refuse_gaps(forcing, surveys, "Fill them, or give --fill-gaps N to fill up to N in a row.")
+    for name, found in surveys.items():
+        if found.negative:
+            slack = ALMA[name].slack
+            series = combined(
+                lambda v, s=slack: np.where((v < 0) & (v >= -s), 0, v), fields[name].series
+            )
+            fields[name] = replace(fields[name], series=series)
+            notes.append(
+                f"{name}: {counted(found.negative.count, 'value')} slightly below 0 set to 0"
+            )
+        if found.missing:
+            fields[name] = replace(fields[name], series=_filled(name, fields[name], longest_gap))
+            how = "with 0" if ALMA[name].kind == "precipitation" else "by interpolation"
+            notes.append(f"{name}: {counted(found.missing.count, 'missing value')} filled {how}")
+    forcing = replace(forcing, fields=fields)
+    left = _surveys(forcing, [name for name, found in surveys.items() if found.missing], chunk)
+    _refuse_gaps(forcing, left, f"These gaps are too long for --fill-gaps {longest_gap}.")
+    for note in notes:
+        tell(note)
+    return forcing.with_history(*notes)

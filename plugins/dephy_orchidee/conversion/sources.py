@@ -1,0 +1,164 @@
+"""Find each quantity in the files to convert, whatever they call it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+import dephy
+from dephy import toolkit
+from dephy_orchidee import units
+from dephy_orchidee.cell_methods import as_meant
+from dephy_orchidee.clock import HOUR, read_stamps, time_variables
+from dephy_orchidee.conversion.accumulation import (
+    accumulates_daily,
+    is_amount,
+    since_the_record_before,
+)
+from dephy_orchidee.conversion.options import Options
+from dephy_orchidee.conversion.site_table import open_table
+from dephy_orchidee.defects import DefectError, tell
+from dephy_orchidee.files import File, Variable, in_memory, open_file
+from dephy_orchidee.forcing import Field
+from dephy_orchidee.grid import Grid, coordinate, levels_of
+from dephy_orchidee.reader import Part, grid_of, join, require_same_grid
+from dephy_orchidee.variables import ALMA, QUANTITIES
+
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def _is_netcdf(path: Path) -> bool:
+    try:
+        with path.open("rb") as stream:
+            return path.suffix.lower() in (".nc", ".nc4") or stream.read(4) in _NETCDF
+    except OSError:
+        return True  # opening it says what is wrong
+
+
+def _at_site(file: File, lat: float, lon: float) -> File:
+    """Return a site's file with the coordinates that the user gives."""
+    variables = dict(file.variables)
+    for word, value, side in (("latitude", lat, "north"), ("longitude", lon, "east")):
+        while old := coordinate(replace(file, variables=variables, attrs={}), word):
+            if np.prod(old.shape) > 1:
+                raise dephy.DephyError(f"{file.path} has several points; leave out --lat and --lon")
+            del variables[old.name]
+        variables[word] = in_memory(word, (), np.array(float(value)), units=f"degrees_{side}")
+    return replace(file, variables=variables)
+
+
+def open_source(path: Path, options: Options) -> File:
+    """Open a netCDF file or a table."""
+    file = open_file(path) if _is_netcdf(path) else open_table(path, options)
+    if options.lat is not None and options.lon is not None:
+        return _at_site(file, options.lat, options.lon)
+    return file
+
+
+@dataclass(frozen=True)
+class Found:
+    """A quantity as the files have it."""
+
+    field: Field
+    part: Part
+    """Its share in the first file that has it."""
+
+
+class Sources:
+    """The files to convert. They may be split by date, by variable, or both."""
+
+    def __init__(self, files: Sequence[File], options: Options) -> None:
+        self.files, self.options = files, options
+        self.used: dict[str, Found] = {}
+        self.accumulates_daily = False
+        """Known once LWdown is taken, which must come before the other fluxes."""
+        for name in options.mapping.keys() - {"time"}:
+            if not self.has(name):
+                column = (options.mapped(name) or ("",))[0]
+                near = toolkit.suggest(column, files[0].variables)
+                message = f"{files[0].path} has no series {column!r}, mapped to {name}. {near}"
+                raise dephy.DephyError(message.rstrip())
+        grids = [self._own_grid(file) for file in files]
+        main = next((i for i, file in enumerate(files) if self.variable(file, "Tair")), 0)
+        self.grid = grids[main]
+        for file, grid in zip(files, grids, strict=True):
+            has_mask = self.variable(file, "Tair") is not None
+            require_same_grid(files[main], self.grid, file, grid, land=has_mask)
+        self._grids = [replace(self.grid, dims=grid.dims) for grid in grids]
+
+    def _own_grid(self, file: File) -> Grid:
+        data = next(filter(None, (self.variable(file, name) for name in QUANTITIES)), None)
+        if data is None:
+            message = "it has no known forcing variable along a time axis"
+            remedy = "Name them with --map, such as --map Tair=NAME:degC."
+            raise DefectError(file.path, "missing-variable", message, remedy)
+        return grid_of(file, data, self.options.index_base)
+
+    def variable(self, file: File, name: str) -> Variable | None:
+        """Return a file's variable for a quantity: the mapped one, or else a well-known one."""
+        times = {each.dims[0] for each in time_variables(file).values()}
+        series = {v.name: v for v in file.numeric() if not times or times & set(v.dims)}
+        if mapped := self.options.mapped(name):
+            return replace(file, variables=series).named(mapped[0])
+        taken = {(self.options.mapped(key) or ("",))[0].casefold() for key in self.options.mapping}
+        free = {key: each for key, each in series.items() if key.casefold() not in taken}
+        quantity = QUANTITIES[name]
+        if named := replace(file, variables=free).named(*quantity.names):
+            return named
+        known = {each.casefold() for other in QUANTITIES.values() for each in other.names}
+        alike = [
+            each
+            for each in free.values()
+            if each.text("standard_name") == (quantity.standard_name or None)
+            and each.name.casefold() not in known
+        ]
+        return alike[0] if len(alike) == 1 else None
+
+    def has(self, name: str) -> bool:
+        """Return whether some file has a quantity."""
+        return any(self.variable(file, name) for file in self.files)
+
+    def placed(self) -> list[tuple[File, Grid]]:
+        """Return each file with the grid, along that file's dimensions."""
+        return list(zip(self.files, self._grids, strict=True))
+
+    def _unit(self, file: File, variable: Variable, name: str) -> str:
+        unit = (self.options.mapped(name) or ("", ""))[1] or variable.text("units")
+        if name == "CO2air" and units.is_density(unit):
+            return ALMA[name].units  # scaled later, when the air's density is known
+        if not unit and name in ALMA and variable.name.casefold() == name.casefold():
+            tell(f"{file.path}: {variable.name} has no unit; {ALMA[name].units} is assumed")
+            return ALMA[name].units
+        if not unit:
+            remedy = f"Give --map {name}={variable.name}:UNIT."
+            raise DefectError(file.path, "units", "its unit is not given", remedy, variable.name)
+        return unit
+
+    def _part(self, file: File, grid: Grid, variable: Variable, name: str) -> Part:
+        timing = as_meant(file, variable)
+        ahead, offset = read_stamps(file, timing.axis).zone, self.options.utc_offset
+        if ahead and offset is not None and offset * HOUR != ahead:
+            message = f"its units say UTC{ahead / HOUR:+g}, but --utc-offset says UTC{offset:+g}"
+            raise DefectError(file.path, "time-axis", message, "Leave the option out.")
+        unit = self._unit(file, variable, name)
+        return Part(file, grid, variable, timing, unit, ahead or round(HOUR * (offset or 0)))
+
+    def take(self, name: str) -> Field:
+        """Return a quantity in UTC and in its own unit, from all the files that have it."""
+        if name not in self.used:
+            parts = [
+                self._part(file, grid, variable, name)
+                for file, grid in self.placed()
+                if (variable := self.variable(file, name))
+            ]
+            part = parts[0]
+            field = join(parts, QUANTITIES[name])
+            if name == "LWdown" and is_amount(part, name):
+                self.accumulates_daily = accumulates_daily(field, part, self.take("Tair"))
+            if self.accumulates_daily and is_amount(part, name):
+                field = since_the_record_before(field)
+            self.used[name] = Found(field, part)
+            for dim in levels_of(part.file, part.variable, part.timing.axis.dims[0], part.grid):
+                tell(f"{part.file.path}: only the first {dim} of {part.variable.name} is taken")
+        return self.used[name].field

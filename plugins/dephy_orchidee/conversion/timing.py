@@ -1,0 +1,90 @@
+"""Decide where the stamps stand in their intervals.
+
+The user's word comes first, then the file's, then its layout's convention, then the sun.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import dephy
+from dephy_orchidee.causes import causes, tolerance
+from dephy_orchidee.clock import Position
+from dephy_orchidee.conversion.sources import Sources
+from dephy_orchidee.daylight import Daylight
+from dephy_orchidee.defects import tell
+from dephy_orchidee.files import File
+from dephy_orchidee.forcing import Field
+from dephy_orchidee.reader import Part
+from dephy_orchidee.variables import ALMA
+
+_ECMWF_FLUXES = ("ssrd", "msdwswrf", "avg_sdswrf")
+_INGREDIENTS = {
+    "SWdown": ("DIR_SWdown",),
+    "Rainf": ("Precip",),
+    "Snowf": ("Precip",),
+    "Qair": ("Tdew", "RH", "VPD"),
+}
+
+
+def _is_fluxnet(file: File) -> bool:
+    return any("Fluxnet_name" in each.attrs for each in file.variables.values())
+
+
+def _is_tower(file: File) -> bool:
+    """Return whether every variable is a mean over the interval, as a tower's logger makes it."""
+    return _is_fluxnet(file) or "measurement_height_above_ground" in file.variables
+
+
+def _part(sources: Sources, name: str) -> Part:
+    names = (name, *_INGREDIENTS.get(name, ()), "Tair")
+    return next(sources.used[each].part for each in names if each in sources.used)
+
+
+def _by_the_sun(sources: Sources, shortwave: Field, path: object) -> Position:
+    shift = Daylight(shortwave, sources.grid).shift()
+    position: Position = "centre"
+    reason = "as the driver would"
+    if shift is not None and abs(shift.overall) <= tolerance(shortwave.axis.step):
+        reason = "which fits the sun"
+    elif shift is not None and (likely := causes(shift.overall, shortwave.axis, None)):
+        position, reason = likely[0].position, "which fits the sun"
+    tell(
+        f"{path} does not say where the stamps stand in the intervals of its radiation. They are"
+        f" taken for the {position}, {reason}; --position says otherwise."
+    )
+    return position
+
+
+def _flux_position(sources: Sources, shortwave: Field) -> Position:
+    part = _part(sources, "SWdown")
+    if known := sources.options.position or part.timing.position:
+        return known
+    if _is_fluxnet(part.file):
+        return "start"
+    if part.variable.name.lower() in _ECMWF_FLUXES:
+        return "end"
+    return _by_the_sun(sources, shortwave, part.file.path)
+
+
+def positioned(sources: Sources, fields: Mapping[str, Field]) -> dict[str, Field]:
+    """Return the fields, each with its position and with whether it is a mean."""
+    options, usual = sources.options, _flux_position(sources, fields["SWdown"])
+    result = {}
+    for name, field in fields.items():
+        part = _part(sources, name)
+        position, is_mean = part.timing.position, ALMA[name].is_flux
+        if not is_mean and options.scalars:
+            position, is_mean = None, options.scalars == "mean"
+        elif not is_mean:
+            said = part.timing.is_mean
+            is_mean = _is_tower(part.file) if said is None else said or position != "centre"
+        elif ALMA[name].kind == "precipitation" and "DIR_SWdown" in sources.used:
+            position = position or "end"  # SURFEX lets a record fall in the step before it
+        position = (options.position or position or usual) if is_mean else "centre"
+        result[name] = replace(field, axis=replace(field.axis, position=position), is_mean=is_mean)
+    if result["Rainf"].axis != result["Snowf"].axis:
+        raise dephy.DephyError(
+            f"{result['Snowf'].source(0)}: the driver needs Rainf and Snowf on one axis and one"
+            " position. If only their cell_methods differ, give --position."
+        )
+    return result
