@@ -7,6 +7,7 @@ import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import EntryPoint, entry_points
@@ -72,7 +73,8 @@ class Registry:
             label = f"{entry.name} ({entry.value})"
             self.entries[label] = entry
             try:
-                self.add(entry.load(), label)
+                with redirect_stdout(sys.stderr):  # what it prints must not get into --json
+                    self.add(entry.load(), label)
             except (Exception, SystemExit) as error:
                 self.failures.append(PluginFailure(label, explain(error)))
 

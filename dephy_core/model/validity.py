@@ -110,6 +110,8 @@ def _impossible(field: Field, values: Array, variable: Variable, what: str) -> I
         message = f"the largest pressure is {peak:g} Pa; the numbers look like hPa"
         yield Departure("wrong-unit", message, field.name, value=float(peak))
         return
+    if variable.bounds[0] <= values.min() and values.max() <= variable.bounds[1]:
+        return
     excess = _outside(values, variable)
     if excess.max() > 0:
         index = locate_largest(excess)

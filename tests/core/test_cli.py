@@ -81,7 +81,7 @@ def test_a_case_file_needs_no_packaging(tmp_path):
 
 
 def test_a_broken_plugin_stops_only_itself(install, tmp_path):
-    install("wreck", "import not_installed_anywhere")
+    install("wreck", "print(1)\nimport not_installed_anywhere")
     listing = cli("list-cases")
     assert listing.status == 0 and "BOMEX/REF" in listing.out and "wreck" in listing.err
     assert cli("build", "GABLS1", "-o", tmp_path).status == 0

@@ -1,0 +1,49 @@
+site_name: dephy
+use_directory_urls: false
+exclude_docs: generate/
+theme:
+  name: readthedocs
+  highlightjs: false
+markdown_extensions: [tables, fenced_code, toc]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [., plugins, plugins/dephy-case-gabls4]
+          options:
+            preload_modules: [dephy_core]
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            inherited_members: true
+            heading_level: 3
+            members_order: source
+            filters: ["!^_"]
+nav:
+  - Quick start: index.md
+  - Case catalogue: cases.md
+  - Writing a case: writing-a-case.md
+  - Ensembles: ensembles.md
+  - Drivers: drivers.md
+  - Check rules: checks.md
+  - Pictures: pictures.md
+  - Formats:
+      - Which case runs where: formats/index.md
+      - ARPEGE: formats/arpege.md
+      - CCPP-SCM: formats/ccpp.md
+      - DEPHY version 0: formats/dephy-v0.md
+      - DEPHY2: formats/dephy2.md
+      - KNMI testbed: formats/knmi.md
+      - LMDZ: formats/lmdz.md
+      - Both LES: formats/les.md
+      - DALES: formats/dales.md
+      - MicroHH: formats/microhh.md
+  - Writing an exporter: writing-an-exporter.md
+  - ORCHIDEE: orchidee.md
+  - GABLS4: gabls4.md
+  - Moving from the scripts: migrating.md
+  - Architecture: architecture.md
+  - Limits: limits.md
+  - Benchmarks: benchmarks.md
+  - API reference: api.md
