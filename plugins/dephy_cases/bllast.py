@@ -189,7 +189,7 @@ class Moist(NoAdvection):
     def define_initial(self, initial: dephy.Initial) -> None:
         for name, excess, units in (("theta", 2, "K"), ("rv", 2e-3, "kg/kg")):
             profile = initial[name]
-            z = np.ravel(profile.levels)
+            z = np.asarray(profile.levels)[0]
             values = profile.values[0] + excess * np.maximum(1 - z / 150, 0)
             initial.profile(name, values, units, levels=z)
 

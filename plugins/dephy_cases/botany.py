@@ -50,6 +50,7 @@ def heights() -> list[float]:
 
 def nudging_rate(z: float) -> float:
     """Return the rate in 1/s, whose time scale falls from 2100 h at the ground to 6 h aloft."""
+    # Fitted to the published table, which it matches to 1e-6.
     hours = 6 + (0.9920647 * (np.pi / 2 + np.arctan(np.pi * (1 - z / 3000)))) ** 7.4
     return 1 / (3600 * hours)
 
@@ -109,6 +110,7 @@ class Botany(dephy.Case):
         wa = -4.5 * (1 - np.exp(-z / 2500)) + self.w1 * np.sin(2 * np.pi * z / 5300) * (z < 5300)
         forcing.vertical_velocity(wa * (z < self.subsidence_top), "mm/s", levels=z)
         forcing.advection("thetal", -0.5 * np.maximum(1 - z / 2000, 0), "K/day", levels=z)
+        # This depth, nominally 4 km, is fitted to the published table.
         forcing.advection("qt", -1.49 * np.maximum(1 - z / 3994.638, 0), "g/kg/day", levels=z)
         forcing.geostrophic_wind(initial["ua"], initial["va"])
         for name in NUDGED:

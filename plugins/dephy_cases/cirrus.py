@@ -100,7 +100,7 @@ class Gpt(Cirrus):
     """A moist layer at 10 km under a jet, with no lifting."""
 
     name = "CIRRUS/GPT"
-    reference = "Unpublished"
+    reference = "No paper is cited"
     author = "B. Vié"
     corrections = ()
 

@@ -49,6 +49,10 @@ JOINED_HEIGHTS = dephy.Caveat(
     " 1 hPa they cross at times; the SCM file raises them there by up to 123 m.",
     acknowledges="forms-differ",
 )
+TROPOPAUSE = dephy.Caveat(
+    "The initial theta steepens abruptly at 16.6 km: that is the analysis's tropopause.",
+    acknowledges="extension-jump",
+)
 
 
 def goff_gratch(ta: NDArray[Any]) -> NDArray[Any]:
@@ -167,6 +171,7 @@ class FirstEvent(NorthernArray):
 
     name = "DYNAMO/NSA3A_MJO1"
     corrections = (ERA_DATES, MOVING_LEVELS, OWN_NAME)
+    caveats = (JOINED_HEIGHTS, TROPOPAUSE)
     records = range(112, 281)
 
 
@@ -174,7 +179,11 @@ class FirstEventWithFluxes(FirstEvent):
     """DYNAMO's first MJO event, with prescribed surface fluxes."""
 
     name = "DYNAMO/NSA3Aflux_MJO1"
-    caveats = (JOINED_HEIGHTS, dephy.Caveat("z0 is 0.1 m, which is far too rough for the ocean."))
+    caveats = (
+        JOINED_HEIGHTS,
+        TROPOPAUSE,
+        dephy.Caveat("z0 is 0.1 m, which is far too rough for the ocean."),
+    )
 
     @dephy.hookimpl
     def define_forcing(self, forcing: dephy.Forcing) -> None:

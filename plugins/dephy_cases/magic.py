@@ -72,10 +72,14 @@ CHECKSUMS = {
     "18A_snd": "65b49c0232db93fa90cbe6095f775efcb687a54802cec718be25772e9607b7a2",
 }
 SONDE_WEIGHT = np.array([0, 0, 0.2, 0.4, 0.6, 0.8])
-"""In the wind of the lowest levels, where the ship disturbs the sonde. The rest is the model's."""
+"""The sonde's share in the wind of the lowest levels. The rest is the model's."""
 
 _FORMS = ("ta", "theta", "thetal", "qv", "qt", "rv", "rt")
 CORRECTIONS = (
+    dephy.Correction(
+        "thetal equals theta, as no cloud is given; the published SCM file derives it from ta.",
+        ["thetal"],
+    ),
     dephy.Correction(
         "Under the model's lowest level, the SCM file's forcings are those of that level; the"
         " published ones are those of 78 km.",
@@ -106,6 +110,15 @@ FURTHER_CORRECTIONS = {
     "7A": (OWN_DATES,),
     **dict.fromkeys(("11A", "12A", "13A", "14A", "16A", "17A"), (LATE_SERIES,)),
 }
+SHARP_LAYER = dephy.Caveat(
+    "The initial humidity steps by about 3 g/kg within 200 m, above 3 km, as the sonde measured.",
+    acknowledges="extension-jump",
+)
+LATE_SEA = dephy.Caveat(
+    "The sea temperature is not measured for the first 23 h, and is held at its first value,"
+    " 290.3 K. The initial ts is 288.5 K."
+)
+FURTHER_CAVEATS = {"7A": (SHARP_LAYER,), "12A": (LATE_SEA,), "16A": (SHARP_LAYER,)}
 
 
 class Leg(dephy.Case):
@@ -225,7 +238,7 @@ class Leg(dephy.Case):
 
 
 class Leg12(Leg):
-    """Three sondes are not blended with the model, and the sea temperature begins 23 h late."""
+    """The first three sondes are not blended, and the sea temperature begins 23 h late."""
 
     def mend(self, sondes: Arrays) -> None:
         own = {name: sondes[name][:3, 5:6].copy() for name in ("u", "v")}
@@ -239,7 +252,7 @@ class Leg12(Leg):
 
 
 class Leg13(Leg):
-    """The model passed from 91 to 137 levels on the way."""
+    """The model goes from 91 to 137 levels on the way, in a second file."""
 
     def whole_model(self) -> Arrays:
         first, rest = self.read("lsf"), self.read("lsf_to_append")
@@ -253,14 +266,14 @@ class Leg13(Leg):
 
 
 class Leg14(Leg):
-    """The fifth sonde is of no use in its lowest 20 levels."""
+    """The lowest 20 levels of the fifth sonde are rebuilt from the level above them."""
 
     def mend(self, sondes: Arrays) -> None:
+        super().mend(sondes)
         for name in ("u", "v", "q"):
             sondes[name][4, :20] = sondes[name][4, 20]
         model = self.model_at(sondes, "T")[4]
         sondes["T"][4, :20] = model[:20] + sondes["T"][4, 20] - model[20]
-        super().mend(sondes)
 
 
 def source(stem: str) -> dephy.DataFile:
@@ -278,6 +291,7 @@ def list_cases() -> Iterator[type[dephy.Case]]:
             f"From stratocumulus to trade cumulus along a ship's track, from {start[:10]}.",
             data=tuple(source(stem) for stem in CHECKSUMS if stem.startswith(f"{leg}_")),
             corrections=(*FURTHER_CORRECTIONS.get(leg, ()), *CORRECTIONS),
+            caveats=(*Leg.caveats, *FURTHER_CAVEATS.get(leg, ())),
             leg=leg,
             start=start,
             hours=hours,

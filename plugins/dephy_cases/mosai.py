@@ -179,7 +179,7 @@ class Advection(Mosai):
             "The altitude is 635 m, as in one of the two published pairs of files. The other has"
             " 0, and MOSAI/MAIZE has 594 m."
         ),
-        dephy.Caveat("The recipe was inferred from the published files, as no script made them."),
+        dephy.Caveat("The recipe was inferred from the published files, which no script matches."),
         ISOTHERMAL,
         HUR_AND_RT,
     )
