@@ -18,7 +18,7 @@ from dephy_core.physics.constants import CP, G
 from dephy_core.physics.interpolation import interpolate
 from dephy_core.physics.thermo import exner
 
-COLDEST_HELD = 150.0
+COLDEST_HELD = 100.0
 """In K. Held potential temperature cools by 10 K/km, to 0 K and no air at about 30 km."""
 _SCALE_HEIGHT = 7500.0  # m, for a first guess only
 _ITERATIONS = 200

@@ -137,7 +137,7 @@ def _disagreements(contents: Contents) -> list[Finding]:
     return _findings[contents]
 
 
-@rule("forms-disagree", "error", "Find which is right, and derive the other (dephy convert does).")
+@rule("forms-disagree", "error", "Find which is right, and derive the other from it.")
 def forms_disagree(contents: Contents) -> Iterator[Finding]:
     """Two forms in an SCM file disagree through most of the lowest 30 % of the air: temperatures
     by 1 K, q and r by 0.7 %, tendencies by 10 %, or pa with ps, zh and ta by 1 %."""

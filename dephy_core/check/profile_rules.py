@@ -15,6 +15,7 @@ from dephy_core.physics.interpolation import interpolate
 
 _SEA_LEVEL_PRESSURES = (95_500, 106_500)  # Pa
 _SURFACE_LAYER = 50.0  # m: superadiabatic air is usual below
+_COLDEST = 150.0  # K
 _UNSTABLE = 3.0  # K
 _EXCESS_WATER = 1.5e-3  # kg/kg: more than any stratocumulus holds
 _JUMP_DEPTH = 200.0  # m
@@ -54,6 +55,18 @@ def instability(contents: Contents) -> Iterator[Finding]:
         base = describe_level(levels[thetav[:top].argmax()], "zh")
         message = f"virtual potential temperature is {drop:.3g} K lower than at {base}"
         yield Finding(message, "theta", describe_level(levels[top], "zh"), drop)
+
+
+@rule("cold-air", "warning", "Extend the potential temperature upward, or lower the grid's top.")
+def cold_air(contents: Contents) -> Iterator[Finding]:
+    """Below 70 km the air is colder than 150 K, as when theta is held far upward."""
+    state = column(contents)
+    cold = (state["ta"] < _COLDEST) & (state["zh"] < 70_000) if state else np.zeros(0, bool)
+    if cold.any():
+        level = np.where(cold, state["ta"], np.inf).argmin()
+        start, place = (describe_level(state["zh"][i], "zh") for i in (cold.argmax(), level))
+        message = f"it is {state['ta'][level]:.0f} K, and below {_COLDEST:g} K from {start}"
+        yield Finding(message, "ta", place, state["ta"][level])
 
 
 @rule("supersaturation", "warning", "Check the humidity; where it was held upward, bring it to 0.")
@@ -101,4 +114,4 @@ def extension_jump(contents: Contents) -> Iterator[Finding]:
             yield Finding(message, name, describe_level(bases[worst], "zh"), float(jumps[worst]))
 
 
-RULES = (ps_and_orog, instability, supersaturation, extension_jump)
+RULES = (ps_and_orog, instability, cold_air, supersaturation, extension_jump)

@@ -74,7 +74,10 @@ def build(
     levels: options.Levels = None,
     times: options.Times = None,
 ) -> None:
-    """Write the DEF and SCM drivers of cases, and their README, in DIR/CASE/SUBCASE."""
+    """Write the DEF and SCM drivers of cases.
+
+    They go in DIR/CASE/SUBCASE, with a README of the choices made.
+    """
     from dephy_core.workflows import batch, building
 
     wanted = chosen(cases, everything)
@@ -88,7 +91,7 @@ def build(
 
 
 def fetch(cases: Cases = None, everything: options.All = False) -> None:
-    """Download the source data of cases into the cache, for use without a network."""
+    """Download the source data of cases, for use offline."""
     from dephy_core.workflows import batch
 
     show_outcomes(batch.fetch(chosen(cases, everything)), "files at hand")

@@ -49,7 +49,7 @@ def check(
     settings: options.Settings = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find what would make a model run wrongly, and what is suspicious."""
+    """Find what is wrong or suspicious in drivers."""
     from dephy_core.workflows import checking
 
     chosen = parse_settings(settings)
@@ -76,7 +76,7 @@ def diff(
     ] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Compare the flags, metadata and variables of two drivers, on any grids."""
+    """Compare two drivers, on any grids."""
     from dephy_core.workflows import inspecting
 
     comparison = inspecting.diff(

@@ -103,7 +103,7 @@ def export(
     times: options.Times = None,
     help: Help = False,
 ) -> None:
-    """Write a case in a model's format, with a README of what was lost."""
+    """Write a case in a model's format."""
     if help:
         say(context.get_help())
         for each in (
@@ -145,7 +145,7 @@ def import_(
     ] = None,
     help: Help = False,
 ) -> None:
-    """Write another format's file as version 1 drivers, in DIR/CASE/SUBCASE."""
+    """Turn another format's file into DEF and SCM drivers."""
     if help:
         say(context.get_help())
         for each in formats.installed(Importer).values():

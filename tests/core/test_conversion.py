@@ -126,7 +126,7 @@ def test_extensions_change_the_scm_file_alone(extend, top, words):
 
 def test_held_air_does_not_cool_without_end():
     made = built(extrapolate=lambda scm: (scm.levels("0:50000:100"), scm.extend("qv", {8000: 0})))
-    assert values(made.driver, "ta").min() == pytest.approx(150, abs=1)
+    assert values(made.driver, "ta").min() == pytest.approx(100, abs=1)
     assert any("isothermal" in text for text in made.warnings)
 
 

@@ -121,6 +121,7 @@ SPOILERS = [
     ("flux-and-sun", "warning", SCM, changed("lon", lambda x: x - 97)),
     ("ps-and-orog", "warning", DEF, changed("orog", lambda x: x + 1500)),
     ("instability", "warning", DEF, changed("theta", lambda x: x[:, ::-1])),
+    ("cold-air", "warning", DEF, changed("zh_theta", lambda x: x * 3)),
     ("supersaturation", "warning", DEF, changed("qv", lambda x: 0.014)),
     ("extension-jump", "warning", SCM, changed("ua", at(slice(45, None), 20))),
 ]
