@@ -1,10 +1,16 @@
-"""Fortran namelists, through f90nml."""
+"""Fortran namelists: read through f90nml, and edited as text.
+
+Parsing a file and writing it again would respell its values, its indices and the letter case of
+its groups, by which some models find them. So an edit touches only the keys that it names.
+"""
 
 import contextlib
 import io
+import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,60 +21,184 @@ from dephy_core.io.atomic import PathLike
 from dephy_core.io.text import read_text, split_lines
 
 MAX_NAMELIST_CHARACTERS = 2_000_000
-_MAX_COUNT = 100_000  # of an index or a repeat, for which f90nml makes a list
-_STRING_OR_COMMENT = re.compile(r"""'[^'\n]*'|"[^"\n]*"|!.*""")
-_COUNT = re.compile(r"[(,:]\s*(\d+)(?=[\s\d,:]*\))|(\d+)\*")
+_MAX_COUNT = 100_000  # of elements that an index or a repeat implies; f90nml makes a list of them
+_WIDTH = 90  # of a line's values
+
+_PART = r"[A-Za-z]\w{0,62}(?:[ \t]*\([-+\d\s,:]{1,80}\)){0,2}"
+_KEY = re.compile(rf"{_PART}(?:[ \t]*%[ \t]*{_PART}){{0,9}}", re.ASCII)
+_OUTSIDE = re.compile(
+    rf"[ \t]*(?:(?P<group>[&$][A-Za-z]\w*)|(?P<key>{_KEY.pattern}[ \t]*=)|.*\n)", re.ASCII
+)
+_INSIDE = re.compile(
+    rf"""(?P<comment>!.*)|(?P<space>\s+)|(?P<comma>,)
+    |(?P<end>/|[&$](?i:end)\b|[&$](?!\w))|(?P<group>[&$]\w+)
+    |(?P<key>{_KEY.pattern})\s*=
+    |(?P<value>(?:\d+\*)?(?:(?:'[^'\n]*')+|(?:"[^"\n]*")+|\([^()\n]{{1,80}}\))|[\w.+*:@{{}}-]+)""",
+    re.ASCII | re.VERBOSE,
+)
+_LITERAL = re.compile(r"""[-+.\d'"(].*|[tf]|true|false|nan|inf(inity)?""", re.IGNORECASE)
+_GONE = "\0"  # marks what an edit removes; no text that is read holds it
 
 
-def _require_closed_groups(lines: list[str]) -> None:
-    """Refuse what f90nml would pass over in silence."""
-    group, opened = "", 0
-    for number, line in enumerate(lines, 1):
-        code = _STRING_OR_COMMENT.sub(" ", line)
-        for mark in re.findall(r"""[&$]\w*|[/='"]""", code):
-            if not group:
-                if mark == "=" and re.match(r"\s*[\w%(),]+\s*=", code):
-                    raise DephyError(f"line {number} sets a key outside any &group")
-                if mark[0] in "&$" and len(mark) > 1 and code.lstrip()[:1] in "&$":
-                    group, opened = mark, number
-            elif mark.lower() in ("/", "&", "$", "&end", "$end"):
-                group = ""
-            elif mark[0] in "&$":
-                raise DephyError(f"{group} (line {opened}) is not closed by / before line {number}")
-            elif mark != "=":
-                raise DephyError(f"line {number} has a quote that is not closed")
-        if group and any(int(a or b) > _MAX_COUNT for a, b in _COUNT.findall(code)):
-            raise DephyError(f"line {number} has an index or a repeat above {_MAX_COUNT:,}")
-    if group:
-        raise DephyError(f"{group} (line {opened}) is not closed by /")
+@dataclass
+class _Assignment:
+    key: str
+    spans: list[tuple[int, int]]
+    """Of its key, values and commas: not of the comments between them."""
+    values: int = 0
+
+
+@dataclass
+class _Group:
+    name: str
+    start: int
+    end: int = 0
+    """Where its closing / stands."""
+    assignments: list[_Assignment] = field(default_factory=list)
+
+
+def _fault(text: str, position: int, problem: str) -> DephyError:
+    line = text.count("\n", 0, position) + 1
+    return DephyError(f"line {line} {problem}")
+
+
+def _size(key: str) -> int:
+    """Return how many elements the indices of a key imply."""
+    indices = ",".join(re.findall(r"\((.*?)\)", key, re.DOTALL)).split(",")
+    return math.prod(max([1, *map(int, re.findall(r"\d+", index))]) for index in indices)
+
+
+def _scan_group(text: str, group: _Group, position: int) -> int:
+    """Fill in a group, and return the position after its end."""
+    while position < len(text):
+        token = _INSIDE.match(text, position)
+        if token is None:
+            found = text[position]
+            what = "a quote that is not closed" if found in "'\"" else f"a stray {found!r}"
+            raise _fault(text, position, f"has {what}")
+        kind, word, size = token.lastgroup, token[0], 0
+        if kind == "end":
+            if word == "/" and re.match(r"[\w.]", text[token.end()]):
+                raise _fault(text, position, "has a / in a value, which ends the group: quote it")
+            group.end = position
+            return token.end()
+        if kind == "group":
+            break
+        if kind == "key":
+            group.assignments.append(_Assignment(_normal(token["key"]), []))
+            size = _size(token["key"])
+        elif kind == "value":
+            # One bare word after the = is a placeholder, which a job script fills in.
+            last = group.assignments[-1] if group.assignments else None
+            if last is None or (last.values and not _LITERAL.fullmatch(word)):
+                raise _fault(text, position, f"has {word!r:.40} where KEY = VALUE is expected")
+            repeat = re.match(r"\d{1,20}(?=\d*\*)", word)
+            last.values += int(repeat[0]) if repeat else 1
+            size = last.values
+        if size > _MAX_COUNT:
+            raise _fault(text, position, f"has an array of more than {_MAX_COUNT:,} elements")
+        if kind not in ("comment", "space") and group.assignments:
+            group.assignments[-1].spans.append(token.span())
+        position = token.end()
+    raise _fault(text, group.start, f"opens &{group.name}, which no / closes")
+
+
+def _scan(text: str) -> list[_Group]:
+    """Return where each group and assignment is. Refuse what a reader would pass over."""
+    groups, position = [], 0
+    while token := _OUTSIDE.match(text, position):
+        if token["key"]:
+            raise _fault(text, position, "sets a key outside any &group")
+        position = token.end()
+        if token["group"] and token["group"][1:].lower() != "end":
+            groups.append(_Group(token["group"][1:], token.start()))
+            position = _scan_group(text, groups[-1], position)
+    if not groups:
+        raise DephyError("it has no &group")
+    return groups
+
+
+def _load(path: PathLike) -> tuple[str, list[_Group]]:
+    text = read_text(path)
+    try:
+        if len(text) > MAX_NAMELIST_CHARACTERS:
+            raise DephyError(f"the limit is {MAX_NAMELIST_CHARACTERS:,} characters")
+        text = re.sub(r"[^\S\n\t]", " ", "\n".join(split_lines(text))).rstrip() + "\n"
+        return text, _scan(text)
+    except DephyError as error:
+        raise DephyError(f"{path} is not a usable namelist: {error}") from None
+
+
+def _normal(key: str) -> str:
+    return re.sub(r"\s+|(?<=[(,:])\s*\+?0*(?=\d)", "", key.lower())
+
+
+def _element(assignment: _Assignment) -> list[int]:
+    """Return the indices in an array of derived types, which f90nml takes in order only."""
+    return [int(index) for index in re.findall(r"(-?\d+)\)%", assignment.key)]
+
+
+def _tidy(text: str, groups: list[_Group]) -> Iterator[str]:
+    """Yield the groups in a form that f90nml takes whole."""
+    for group in groups:
+        yield f"&{group.name}"
+        for each in sorted(group.assignments, key=_element):
+            # x(2) = 5, 6 fills x from 2 on; f90nml would drop the 6.
+            key = re.sub(r"\((-?\d+)([^():]*\))$", r"(\1:\2", each.key)
+            values = " ".join(text[start:end] for start, end in each.spans[1:])
+            yield f"{key if each.values > 1 else each.key} = {values}"
+        yield "/\n"
 
 
 def read_namelist(path: PathLike) -> dict[str, dict[str, Any]]:
     """Return the groups of a namelist file, with lower-case names, as an `f90nml.Namelist`."""
     import f90nml
 
-    text = read_text(path)
+    text, groups = _load(path)
     try:
-        if len(text) > MAX_NAMELIST_CHARACTERS:
-            raise DephyError(f"the limit is {MAX_NAMELIST_CHARACTERS:,} characters")
-        lines = split_lines(text.replace("\N{NO-BREAK SPACE}", " "))
-        _require_closed_groups(lines)
         # f90nml warns where it drops a value, and prints where it gives up.
         with warnings.catch_warnings(action="error"), contextlib.redirect_stdout(io.StringIO()):
-            groups = f90nml.reads("\n".join(lines) + "\n")
-        if not groups:
-            raise DephyError("it has no &group")
+            return f90nml.reads("\n".join(_tidy(text, groups)))
     except Exception as error:  # f90nml raises many kinds
-        raise DephyError(f"{path} is not a usable namelist: {error or 'bad syntax'}") from error
-    return groups
+        cause = str(error) or "bad syntax"
+        raise DephyError(f"{path} is not a usable namelist: {cause}") from error
 
 
-def _plain(value: Any) -> Any:
+def _literal(key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return ".true." if value else ".false."
     if isinstance(value, str):
-        return "".join(c if c.isascii() and c.isprintable() else " " for c in value)
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    return [_plain(each) for each in value] if isinstance(value, list | tuple) else value
+        line = "".join(c if c.isascii() and c.isprintable() else " " for c in value)
+        return "'" + line.replace("'", "''") + "'"
+    if isinstance(value, int | float) and math.isfinite(value):
+        return repr(value)
+    raise DephyError(f"a namelist cannot hold {key} = {value!r:.40}")
+
+
+def _lines(key: str, value: Any) -> Iterator[str]:
+    items = list(value) if isinstance(value, list | tuple) else np.ravel(value).tolist()
+    line = ""
+    for item in items:
+        if len(line) > _WIDTH:
+            yield f"  {key} ={line}\n" if key else f"   {line}\n"
+            key, line = "", ""
+        line += f" {_literal(key, item.item() if isinstance(item, np.generic) else item)},"
+    yield f"  {key} ={line}\n" if key else f"   {line}\n"
+
+
+def _flat(keys: Mapping[str, Any], parent: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in keys.items():
+        if not _KEY.fullmatch(key):
+            raise DephyError(f"{key!r} is no key of a namelist")
+        if isinstance(value, Mapping):
+            yield from _flat(value, f"{parent}{key}%")
+        else:
+            yield parent + key, value
+
+
+def _is_named(key: str, named: set[str]) -> bool:
+    """Return whether a key is one of those named, or an element or a component of one."""
+    return any(key[: mark.start()] in named for mark in re.finditer(r"[(%]|$", key))
 
 
 def write_namelist(
@@ -76,23 +206,31 @@ def write_namelist(
 ) -> None:
     """Write groups of keys, over those of the file `base` if one is given. None removes a key.
 
-    Text stays one quoted line. The comments of `base` are not kept.
+    A key is a name, which replaces the whole variable, or an element or a component such as
+    "z0(1,2)" or "yq%lgp", which leaves the others alone. All else in `base` stays as it is
+    written, comments included. Text stays one quoted line.
     """
-    import f90nml
-
-    merged = f90nml.Namelist() if base is None else read_namelist(base)
+    text, known = ("", []) if base is None else _load(base)
+    pieces, added = list(text), []
     for name, keys in groups.items():
-        group = merged.get(name.lower())
-        if isinstance(group, list):
-            raise DephyError(f"{base} has the group &{name} more than once")
-        if group is None:
-            merged[name.lower()] = group = f90nml.Namelist()
-        for key, value in keys.items():
-            getattr(group, "start_index", {}).pop(key.lower(), None)
-            if value is None:
-                group.pop(key.lower(), None)
-            else:
-                group[key.lower()] = _plain(value)
-    text = io.StringIO()
-    merged.write(text)  # type: ignore[union-attr]
-    path.write_text(text.getvalue(), encoding="utf-8", newline="\n")
+        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            raise DephyError(f"{name!r} is no name of a namelist group")
+        flat = dict(_flat(keys))
+        new = "".join("".join(_lines(key, v)) for key, v in flat.items() if v is not None)
+        found = [group for group in known if group.name.lower() == name.lower()]
+        if len(found) > 1 and flat:
+            raise DephyError(f"{base} has the group &{name} more than once: keep one")
+        if not found:
+            added.append(f"&{name}\n{new}/\n")
+            continue
+        named, end = {_normal(key) for key in flat}, found[0].end
+        for each in found[0].assignments:
+            for start, stop in each.spans if _is_named(each.key, named) else ():
+                pieces[start:stop] = _GONE * (stop - start)
+        if new:
+            indent = text[text.rfind("\n", 0, end) + 1 : end]
+            place = end if indent.strip() else end - len(indent)
+            pieces[place] = "\n" * bool(indent.strip()) + new + pieces[place]
+    lines = "".join(pieces).splitlines(keepends=True)
+    kept = (line for line in lines if _GONE not in line or line.strip(f"{_GONE} \t\n"))
+    path.write_text("".join([*kept, *added]).replace(_GONE, ""), encoding="utf-8", newline="\n")
