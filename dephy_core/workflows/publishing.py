@@ -6,6 +6,7 @@ import os
 import shutil
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,9 +17,9 @@ from dephy_core.exchange.exporter import Exporter
 from dephy_core.exchange.formats import installed
 from dephy_core.io.atomic import PathLike, staged
 from dephy_core.io.reader import usable
-from dephy_core.model.drivers import DriverFile
+from dephy_core.model.drivers import Driver, DriverFile
 from dephy_core.report.site.models import fitness
-from dephy_core.report.summary import Summary, summarise, summarise_case
+from dephy_core.report.summary import Summary, summarise
 from dephy_core.workflows.batch import Outcome
 from dephy_core.workflows.building import Build, require_sound
 from dephy_core.workflows.parallel import run_all
@@ -57,16 +58,17 @@ def _summary(loaded: Loaded) -> Summary:
     if loaded.contents is None:
         assert loaded.build is not None
         return summarise(loaded.build.definition, loaded.case)
-    try:
-        return summarise(usable(loaded.contents, loaded.subject.label), loaded.case)
-    except DephyError:
-        if loaded.case is not None:
-            return summarise_case(loaded.case)
-    metadata = loaded.subject.metadata
+    subject, metadata = loaded.subject, loaded.subject.metadata
+    with suppress(DephyError):
+        return summarise(usable(loaded.contents, subject.label), loaded.case)
+    with suppress(DephyError):  # a Driver, unlike a Definition, can hold gaps
+        fields = subject.given if loaded.contents.kind == "DEF" else subject.gridded
+        if {"lat", "lon", "orog"} <= fields.keys():
+            return summarise(Driver(metadata, subject.setup, fields), loaded.case)
     facts = [("Title", metadata.title), ("Reference", metadata.reference)]
     facts += [("Credit", metadata.author), ("Comment", metadata.comment)]
     facts += [("Period", f"{metadata.start} to {metadata.end} UTC")]
-    facts += [("Switched on", ", ".join(sorted(loaded.subject.setup.active)))]
+    facts += [("Switched on", ", ".join(sorted(subject.setup.active)))]
     facts += [("Modification", line) for line in metadata.modifications.splitlines()]
     return Summary(metadata.case, tuple(fact for fact in facts if fact[1].strip()))
 

@@ -96,7 +96,7 @@ def _top_of_interest(subject: Subject) -> float:
     if defined > _SHALLOW and air is not None and _surface_acts(subject):
         boundary_layer = max(_heated_top(subject, air), _inversion(air))
         least = _LOW_INVERSIONS * (subject.metadata.duration > _LONG_RUN)
-        top = min(top, max(1.2 * _convective_top(air), 2.5 * boundary_layer, least))
+        top = min(top, max(1.35 * _convective_top(air), 2.5 * boundary_layer, least))
     top = max([top, *_must_show(subject, top)])
     return float(min([max(highest, defined), *_ROUND_TOPS[top <= _ROUND_TOPS]]))
 

@@ -66,6 +66,8 @@ def _profiles(scene: Scene) -> Plate:
     for subject in scene.subjects:
         if subject.heights_are_estimated:
             notes.append(scene.about(subject, "Heights are rough estimates from the pressures."))
+        elif any(field.axis == "pa" for field in (subject.given or subject.gridded).values()):
+            notes.append(scene.about(subject, "Pressure levels are drawn at their heights."))
     panels = [profile_panel(scene.subjects, name, scene.layer) for name in names]
     return Plate("Initial profiles", [panels], notes)
 
@@ -92,6 +94,8 @@ def _forcings(scene: Scene) -> Plate:
     if len(subjects) == 1:
         groups = [[panel for group in groups for panel in group]]
     notes = ["Those drawn as profiles do not change in time."] * bool(steady)
+    if len(steady) < len(names) and any(data_top([s]) < 0.99 * scene.layer.top for s in subjects):
+        notes.append("Grey is above the highest level.")
     notes += ["None is prescribed."] * (not names and not nil)
     return Plate("Forcings", groups, [*notes, *_listed("Zero", nil), *_switched_off(scene, names)])
 
@@ -151,7 +155,8 @@ def heading(subjects: Sequence[Subject]) -> Heading:
         for text in _listed(f"Faulty in {plain(subject.label, 40)}", sorted(subject.faulty)):
             lines.append(f"{text} See dephy check.")
     if several:
-        names = " and ".join(plain(subject.label, 60) for subject in subjects)
+        *first, last = (plain(subject.label, 60) for subject in subjects)
+        names = f"{', '.join(first)} and {last}"
         return Heading(names if len(names) < 50 else f"{len(subjects)} sources", lines, key)
     metadata = subjects[0].metadata
     return Heading(

@@ -10,7 +10,7 @@ from dephy_core.arrays import Array
 from dephy_core.report.figures import style
 from dephy_core.report.figures.layer import Layer
 from dephy_core.report.figures.layout import Box, Panel
-from dephy_core.report.figures.naming import is_signed, label_of, shown, title_of
+from dephy_core.report.figures.naming import height_text, is_signed, label_of, shown, title_of
 from dephy_core.report.figures.subject import Subject
 
 
@@ -28,10 +28,15 @@ def mark_nudged_layer(ax: Axes, subject: Subject, name: str, metres: float, colo
     height = how.above_height
     if height is None and how.above_pressure is not None:
         height = float(subject.height_at(np.array(how.above_pressure)))
-    if height is not None and max(ax.get_ylim()[0], 0) < height / metres < ax.get_ylim()[1]:
+    bottom, top = ax.get_ylim()
+    if height is not None and height / metres > bottom + 0.005 * (top - bottom):
         ax.axhline(height / metres, color=colour, lw=1, ls=":")
-        place, axes = (1, height / metres), ax.get_yaxis_transform()
-        text = ax.annotate("nudged above", place, (-3, 3), axes, "offset points")
+        place, axes = (
+            (1, min(height / metres, 0.92 * top + 0.08 * bottom)),
+            ax.get_yaxis_transform(),
+        )
+        words = f"nudged above {height_text(height)}"
+        text = ax.annotate(words, place, (-3, 3), axes, "offset points")
         text.set(ha="right", size=8, color=colour, bbox=style.BACKING)
 
 
@@ -72,7 +77,7 @@ def profile_panel(subjects: Sequence[Subject], name: str, layer: Layer) -> Panel
 
     def draw(box: Box) -> None:
         ax = box.axes(name, 0.58, 0.55, 0.1, 0.36)
-        style.dress(ax, title_of(name))
+        style.dress(ax, title_of(name), outdent=0.28)
         _draw(ax, subjects, name, layer)
 
     return Panel(f"{title_of(name)} ({name}) against height", 2.1, 3.2, draw)

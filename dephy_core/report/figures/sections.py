@@ -135,13 +135,12 @@ def section_panels(subjects: Sequence[Subject], name: str, layer: Layer) -> list
             metres = style.height_axis(ax, layer)
             style.time_axis(ax, [subject])
             ax.set_facecolor("#d5d9de")
-            mesh = ax.pcolormesh(
+            mesh = ax.pcolorfast(
                 _edges(times) / 3600,
                 _edges(heights) / metres,
-                image.T,
+                np.ma.masked_invalid(image.T),
                 cmap=style.DIVERGING if is_signed(name) else style.SEQUENTIAL,
                 norm=Normalize(scale.vmin, scale.vmax),
-                rasterized=True,
             )
             _hatch_extrapolated(ax, subject, name, layer, metres)
             _mark_points(ax, subject, name, layer, metres)

@@ -53,7 +53,7 @@ def _temperature_range(
     return middle - span / 2, middle + span / 2
 
 
-def _background(skew: Any, bottom: float, top: float) -> None:
+def _background(skew: Any, bottom: float, top: float, coloured: bool) -> None:
     from metpy.units import units
 
     cold, warm = skew.ax.get_xlim()
@@ -63,9 +63,11 @@ def _background(skew: Any, bottom: float, top: float) -> None:
     first = step * np.floor(cold / step) - 20
     thin = {"pressure": pressures, "linewidths": 0.6, "linestyles": "solid", "alpha": 0.3}
     dry = units.Quantity(np.arange(first, 200, step), "degC")
-    skew.plot_dry_adiabats(dry, colors="#b0793a", **thin)
+    skew.plot_dry_adiabats(dry, colors="#b0793a" if coloured else style.MUTED, **thin)
     skew.plot_moist_adiabats(
-        units.Quantity(np.arange(-40.0, 41, 5), "degC"), colors="#009e73", **thin
+        units.Quantity(np.arange(-40.0, 41, 5), "degC"),
+        colors="#009e73" if coloured else style.MUTED,
+        **thin,
     )
 
 
@@ -146,7 +148,7 @@ def skewt_panel(subjects: Sequence[Subject], layer: Layer) -> Panel:
             ax.set(ylim=(bottom, top), xlim=_temperature_range(soundings, bottom, top, slant))
             ax.yaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10]))
             ax.yaxis.set_minor_locator(NullLocator())
-            _background(skew, bottom, top)
+            _background(skew, bottom, top, coloured=single)
             for subject, air, pen in drawn:
                 _curves(skew, subject, air, pen, single)
         if single:
