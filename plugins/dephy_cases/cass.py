@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 import dephy
+from dephy.physics import exner
 
 SOUNDING = dephy.DataFile(
     "CASS/REF/init.txt", "3446b7a41a07befa2164129a240c636bd303d8c57a8febada9c50c5c9b0a9c56"
@@ -36,16 +37,12 @@ class Cass(dephy.Case):
             ],
         ),
         dephy.Correction("The SCM times span the dates' 15 h; the published ones, 7 h.", ["time"]),
-        dephy.Correction(
-            "The SCM file's ts is the definition's, 293.65 K; the published one is overwritten"
-            " with 300 K, at odds with its own thetas and ts_forc.",
-            ["ts"],
-        ),
     )
     caveats = (
         dephy.Caveat(
             "The position is IHOP's, and the date is 14 May although the source says day 205."
         ),
+        dephy.Caveat("The SCM file's initial ts is 300 K, where thetas and ts_forc have 293.65 K."),
         dephy.Caveat("The friction velocity is 0, so the surface does not slow the wind."),
         dephy.Caveat(
             "The surface temperature is prescribed; the sensible heat flux is given, but unused.",
@@ -93,3 +90,5 @@ class Cass(dephy.Case):
     def extrapolate(self, scm: dephy.Extrapolation) -> None:
         scm.levels("0:6000:10")
         scm.times(step="30 min")
+        scm.initial.surface("thetas", 293.65 / exner(97000), "K")
+        scm.initial.surface("ts", 300, "K")

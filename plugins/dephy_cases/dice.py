@@ -29,6 +29,10 @@ class Dice(dephy.Case):
     )
     caveats = (
         dephy.Caveat(
+            "Above 30 km, the top of the SCM file, the source's theta gives air colder than 150 K.",
+            acknowledges="cold-air",
+        ),
+        dephy.Caveat(
             "Both wa and wap are switched on: a model must take only one.",
             acknowledges="wa-and-wap",
         ),

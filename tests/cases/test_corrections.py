@@ -113,10 +113,6 @@ def test_cass_humidity_is_in_kg_per_kg():
     assert_allclose(calc.potential_temperature(pa, ta).m, old["theta"].values[0], atol=0.01)
 
 
-def test_cass_keeps_its_initial_surface_temperature():
-    assert built("CASS")[1]["ts"].values.item() == 293.65
-
-
 def test_ihop_forcings_under_the_lowest_level():
     scm, old = built("IHOP")[1], theirs("IHOP/REF", "SCM")
     given = theirs("IHOP/REF", "DEF")
