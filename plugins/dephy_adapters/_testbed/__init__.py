@@ -1,0 +1,1 @@
+"""What the formats `knmi` and `dephy2` share: DEPHY2 was modelled on the KNMI testbed's files."""

@@ -1,0 +1,125 @@
+"""The contents of scm_in.nc."""
+
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from dephy import Driver, physics
+from dephy.toolkit import Array, NetcdfFile, NetcdfVariable
+from dephy_adapters._testbed.column import NUDGED, Column, descriptive_attributes, late_targets
+from dephy_adapters._testbed.surface import Surface
+from dephy_adapters.knmi import layout
+
+SWITCH_TIME = 1.0
+"""When a nudging target takes the place of the initial state in the records, in s."""
+_SOIL_LAYERS = np.array([0.07, 0.21, 0.72, 1.89])  # m, as in the IFS
+_SOIL = {"field_capacity": 0.32275, "wilting_point": 0.1715}
+
+
+def column_of(driver: Driver) -> Column:
+    """Return the driver at its own times, with one more where the first target needs it."""
+    times = driver.times
+    return Column(driver, np.union1d(times, [SWITCH_TIME]) if late_targets(driver) else times)
+
+
+def timescale(driver: Driver) -> int | None:
+    """Return the one time scale of DALES's nudging: the case's shortest."""
+    scales = (how.timescale for name, how in driver.setup.nudging.items() if name in NUDGED)
+    return min(filter(None, scales), default=None)
+
+
+def _state(column: Column) -> dict[str, Array]:
+    state = {name: column.state(name) for name in ("ta", "qv", "ql", "qi", "ua", "va")}
+    nudging = column.driver.setup.nudging
+    # DALES relaxes thetal and qt, so the targets are those, as air without cloud.
+    if "thetal" in nudging:
+        state["ta"] = column.state("ta", column["thetal_nud"] * physics.exner(column["pa_forc"]))
+    if "qt" in nudging:
+        state["qv"] = column.state("qv", column["qt_nud"])
+        state |= {name: column.state(name, 0 * state[name]) for name in ("ql", "qi")}
+    return dict(zip(("t", "q", "ql", "qi", "u", "v"), state.values(), strict=True))
+
+
+def _profiles(column: Column) -> dict[str, Array]:
+    values, pressure, forcing = _state(column), column["pa_forc"], column.forcing
+    density = pressure / (layout.RD * values["t"] * (1 + layout.VIRTUAL * values["q"]))
+    heights, pressures = column.half_levels()
+    nil = np.zeros_like(pressure)
+    ozone = column["o3"] if "o3" in column.driver.fields else nil
+    return values | {
+        "height_f": column["zh_forc"],
+        "height_h": heights,
+        "pressure_f": pressure,
+        "pressure_h": pressures,
+        "omega": forcing("wap") if column.acts("wap") else -forcing("wa") * density * layout.G,
+        "ug": forcing("ug"),
+        "vg": forcing("vg"),
+        "tadv": forcing("tnta_adv") + forcing("tnta_rad"),
+        "qadv": forcing("tnqv_adv"),
+        "ladv": forcing("tnqt_adv") - forcing("tnqv_adv"),
+        "iadv": nil,
+        "uadv": forcing("tnua_adv"),
+        "vadv": forcing("tnva_adv"),
+        "o3": ozone * layout.OZONE_MASS_PER_MOLE_FRACTION,
+        "fradSWnet": 0 * heights,
+        "fradLWnet": 0 * heights,
+    }
+
+
+def _surface(column: Column) -> dict[str, Array]:
+    surface, skin, ones = Surface(column), column.skin_temperature(), np.ones_like(column.times)
+    density = column["ps_forc"] / (layout.RD * skin)
+    sensible, latent = surface.fluxes(density * layout.CP, density * layout.LV)
+
+    def series(name: str, default: Array) -> Array:
+        return column[name] if name in column.driver.fields else default
+
+    roughness = series("z0", surface.roughness * ones)
+    return {
+        "lat": column["lat"],
+        "lon": column["lon"],
+        "orog": series("orog", 0 * ones),
+        "lsm": ones * (surface.kind not in ("ocean", "seaice")),
+        "sea_ice_frct": ones * (surface.kind == "seaice"),
+        "ps": column["ps_forc"],
+        "t_skin": skin,
+        "sfc_sens_flx": -sensible,
+        "sfc_lat_flx": -latent,
+        "mom_rough": roughness,
+        "heat_rough": series("z0h", roughness),
+        "albedo": series("alb", 0 * ones),
+        "h_soil": _SOIL_LAYERS,
+        "t_soil": np.full((len(ones), len(_SOIL_LAYERS)), skin[0]),
+        "q_soil": np.full((len(ones), len(_SOIL_LAYERS)), _SOIL["field_capacity"]),
+    }
+
+
+def _answers(column: Column) -> dict[str, Any]:
+    surface, setup = Surface(column), column.driver.setup
+    return surface.answers | {
+        "surface_type": "landice" if surface.kind == "landice" else None,
+        "surface_forcing": "fluxes" if surface.forcing == "fluxes" else "ts",
+        "ustar": surface.mean_ustar if surface.wind == "ustar" else None,
+        "radiation": "on" if setup.radiation == "on" else "off",
+        "geostrophic": "yes" if column.on("ug") else "no",
+        "nudging": "all" if setup.nudging else "none",
+        "timescale": timescale(column.driver),
+    }
+
+
+def contents(column: Column) -> NetcdfFile:
+    """Return the file: top first, with its fluxes positive downward."""
+    start, count = column.driver.metadata.start, len(column.driver.levels)
+    values: dict[str, Any] = {name: each[:, ::-1] for name, each in _profiles(column).items()}
+    values = {name: each + 0.0 for name, each in (values | _surface(column)).items()}  # no -0
+    days = [(start + timedelta(seconds=time)).date() for time in column.times]
+    values["date"] = np.array([d.year * 10000 + d.month * 100 + d.day for d in days], np.int32)
+    values["second"] = column.times
+    for name, size in (("nlev", count), ("nlevp1", count + 1), ("nlevs", len(_SOIL_LAYERS))):
+        values[name] = np.arange(1, size + 1, dtype=np.int32)
+    clock = {"units": f"seconds since {start.isoformat(' ')}", "long_name": "time"}
+    variables = {"time": NetcdfVariable(("time",), column.times, clock)}
+    for name, (dims, units, meaning) in layout.LAYOUT.items():
+        variables[name] = NetcdfVariable(dims, values[name], {"units": units, "long_name": meaning})
+    return NetcdfFile(variables, descriptive_attributes(column.driver, _answers(column)) | _SOIL)

@@ -1,0 +1,58 @@
+"""The values that DALES takes from its namelist, since scm_in.nc has no flags."""
+
+from typing import Any
+
+from dephy_adapters._testbed.column import Column
+from dephy_adapters._testbed.surface import Surface
+from dephy_adapters.knmi import layout
+from dephy_adapters.knmi.contents import timescale
+
+_DRY = 1e30  # s/m: the surface resistance that stops evaporation
+_RRTMG = 4
+
+
+def namelist(column: Column) -> dict[str, dict[str, Any]]:
+    """Return the groups and keys that the case decides. None marks a key that must be absent."""
+    driver, surface, first = column.driver, Surface(column), column.first
+    start, ps, z0 = driver.metadata.start, first("ps"), surface.roughness
+    fluxes = surface.forcing == "fluxes"
+    with_ustar = fluxes and surface.wind == "ustar"
+    lower = {
+        "isurf": 3 if with_ustar else 4 if fluxes else 2,
+        "ustin": surface.mean_ustar if with_ustar else None,
+        "ps": ps,
+        "thls": float(column.skin_temperature()[0] * (1e5 / ps) ** (layout.RD / layout.CP)),
+        "z0": z0,
+    }
+    albedo = {"albedoav": first("alb")} if "alb" in driver.fields else {}
+    return {
+        "run": {"runtime": driver.metadata.duration},
+        "domain": {
+            "xlat": first("lat"),
+            "xlon": first("lon"),
+            "xday": float(start.timetuple().tm_yday),
+            "xtime": start.hour + start.minute / 60 + start.second / 3600,
+        },
+        "physics": {
+            **lower,
+            "ltimedep": True,
+            "lcoriol": column.on("ug"),
+            "lmomsubs": column.acts("wa") or column.acts("wap"),
+            # The default sponge pulls the wind to the geostrophic one, so to rest if there is none.
+            "igrw_damp": 2 if column.on("ug") else 3,
+            "iradiation": _RRTMG if driver.setup.radiation == "on" else 0,
+        },
+        # This group is read later, and its keys win over those of &PHYSICS.
+        "namsurface": {
+            **lower,
+            **albedo,
+            "z0mav": z0,
+            "z0hav": first("z0h", z0),
+            "rsisurf2": _DRY if surface.beta == 0 and not fluxes else 0.0,
+        },
+        "namtestbed": {
+            "ltestbed": True,
+            "ltb_nudge": bool(driver.setup.nudging),
+            "tb_taunudge": float(timescale(driver) or 0) or None,
+        },
+    }
