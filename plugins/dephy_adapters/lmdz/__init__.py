@@ -1,1 +1,12 @@
-"""lmdz."""
+"""LMDZ-1D: `cas.nc` and `lmdz1d.def`."""
+
+import dephy
+
+__all__: list[str] = []
+
+
+@dephy.hookimpl
+def list_exporters() -> list[type[dephy.Exporter]]:
+    from dephy_adapters.lmdz.exporter import LmdzExporter
+
+    return [LmdzExporter]

@@ -1,0 +1,159 @@
+"""One run of MUSC: a driver, the options, and the forcings and times that follow from them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dephy import DephyError, Driver, Field
+from dephy.toolkit import Array
+from dephy_adapters._prescribed.column import even_times, first, on_pressures, velocity
+from dephy_adapters._prescribed.surface import Surface
+from dephy_adapters.arpege.grid import Grid, default_grid, read_grid
+
+STEPS = {"climat": 900.0, "nwp": 300.0}
+"""The default time step of each model, in s."""
+LONGEST_TABLE = 250
+"""Of times in NAMLSFORC."""
+_MOST_STEPS = 99_999  # five digits, in CSTOP and in the names of forcing files
+_MOST_SLICES = 9_999
+_UNSET = 999  # an interval of this many seconds means "no interval" to the model
+
+
+@dataclass(frozen=True)
+class Term:
+    """One forcing profile, and its names in the model."""
+
+    sources: tuple[str, ...]
+    """The variables of the case that add up to it."""
+    label: str
+    """In nam1D."""
+    prefix: str
+    """Of its forcing files."""
+    switch: str
+    stem: str
+    """Of the keys N{stem}_DEB and N{stem}_NUM."""
+    timing: str
+    """Of the keys NL_{timing}_TIME and N{timing}_FREQ."""
+
+    @property
+    def is_target(self) -> bool:
+        """Whether it is the target of a nudging."""
+        return self.switch.endswith("_NUDG")
+
+
+TERMS = (
+    Term(("tnta_adv", "tnta_rad"), "T ADV", "dT", "LT_ADV_FRC", "T_ADV", "T_ADV"),
+    Term(("tnqv_adv",), "Qv ADV", "dq", "LQV_ADV_FRC", "QV_ADV", "QV_ADV"),
+    Term(("ug",), "PFUG", "ug", "LGEOST_UV_FRC", "GEOST_U", "GEOST_UV"),
+    Term(("vg",), "PFVG", "vg", "LGEOST_UV_FRC", "GEOST_V", "GEOST_UV"),
+    Term(("wa",), "W", "W", "LSW_FRC", "LSW", "LSW"),
+    Term(("wap",), "OMEGA", "Omega", "LSOMEGA_FRC", "LSOMEGA", "LSOMEGA"),
+    Term(("ua_nud",), "U NUDGING", "u", "LUV_NUDG", "U_NUDG", "UV_NUDG"),
+    Term(("va_nud",), "V NUDGING", "v", "LUV_NUDG", "V_NUDG", "UV_NUDG"),
+    Term(("ta_nud",), "T NUDGING", "T", "LT_NUDG", "T_NUDG", "T_NUDG"),
+    Term(("qv_nud",), "Qv NUDGING", "q", "LQV_NUDG", "QV_NUDG", "QV_NUDG"),
+    Term(("tnua_adv",), "U ADV", "du", "LUV_ADV_FRC", "U_ADV", "UV_ADV"),
+    Term(("tnva_adv",), "V ADV", "dv", "LUV_ADV_FRC", "V_ADV", "UV_ADV"),
+)
+"""In the order of nam1D, where the model knows a slice by its rank alone."""
+
+
+class Run:
+    """What every file of one export agrees on."""
+
+    def __init__(self, driver: Driver, options: Mapping[str, Any]) -> None:
+        self.driver, self.options, self.surface = driver, options, Surface(driver)
+        self.climat: bool = options["model"] == "climat"
+        self.surfex: bool = options["surfex"]
+        self.step: float = options["step"] or STEPS[options["model"]]
+        self.steps = math.ceil(driver.metadata.duration / self.step - 1e-9)
+        self.end = round(self.steps * self.step, 6)
+        if not self.surfex and self.climat:
+            raise DephyError("ARPEGE-Climat needs SURFEX: surfex=no goes with model=nwp only")
+        if not self.surfex and options["surfex_namelist"]:
+            raise DephyError("the option surfex_namelist cannot go with surfex=no")
+        if self.steps > _MOST_STEPS:
+            raise DephyError(
+                f"step={self.step:g} makes {self.steps:,} steps, and ARPEGE counts to"
+                f" {_MOST_STEPS:,}: lengthen the step, or shorten the case with --times"
+            )
+
+    @property
+    def length(self) -> str:
+        """The length of the run as the model takes it: hours if they are whole, or steps."""
+        return f"t{self.steps}" if self.end % 3600 else f"h{self.end / 3600:.0f}"
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The user's levels, or the default ones."""
+        return read_grid(self.options["grid"]) if self.options["grid"] else default_grid()
+
+    @cached_property
+    def pressures(self) -> Array:
+        """Of the full levels, top first. They serve at all times."""
+        return self.grid.full_levels(first(self.driver, "ps_forc"))
+
+    @cached_property
+    def forcings(self) -> dict[Term, Field]:
+        """The terms that are on. One that shares its switch with another may be nil."""
+        fields = self.driver.fields
+        on = self.driver.setup.active - ({"wa", "wap"} - {velocity(self.driver)})
+        switches = {term.switch for term in TERMS if on.intersection(term.sources)}
+        found = {}
+        for term in (term for term in TERMS if term.switch in switches):
+            parts = [fields[name].values for name in term.sources if name in on]
+            total = sum(parts, np.zeros(fields["pa_forc"].values.shape))
+            found[term] = replace(fields["pa_forc"], name=term.sources[0], values=total)
+        return found
+
+    def initial(self, name: str) -> Array:
+        """Return an initial profile on the model's levels."""
+        return on_pressures(self.driver, self.driver.fields[name].values, None, self.pressures)[0]
+
+    def profiles(self, term: Term, times: Array) -> Array:
+        """Return a forcing on the model's levels, with one row for each time."""
+        return on_pressures(self.driver, self.forcings[term].at(times), times, self.pressures)
+
+    def table(self, most: int) -> Array:
+        """Return at most so many times that span the run: the driver's own, if they can."""
+        times = np.unique(np.append(self.driver.times.round(), math.ceil(self.end)))
+        return times if len(times) <= most else even_times(self.driver.times, self.end, most)
+
+    @cached_property
+    def times(self) -> Array:
+        """When the forcing profiles are written."""
+        if self.climat:
+            return np.arange(self.steps + 1, dtype=float) * self.step
+        nudged = any(term.is_target for term in self.forcings)
+        if not nudged and len(self.driver.times) < LONGEST_TABLE:
+            return self.table(LONGEST_TABLE)
+        # The model's tables are short, and with them it applies a nudging many times over.
+        most = _MOST_SLICES // max(len(self.forcings), 1)
+        times = even_times(self.driver.times, self.end, most)
+        return even_times(np.array([_UNSET + 1]), self.end, most) if times[1] == _UNSET else times
+
+    @cached_property
+    def series(self) -> dict[str, Field]:
+        """The surface forcings that nam1D holds, by their labels. None, with SURFEX."""
+        if self.surfex:
+            return {}
+        found = dict(zip(("FCS", "FLE"), self.surface.fluxes(), strict=True))
+        if self.surface.wind == "ustar":
+            found["USTAR"] = self.driver.fields["ustar"]
+        return found | {"RTS": self.surface.temperature_or(300.0)}
+
+    @property
+    def roughness(self) -> float:
+        """The first roughness length in m or, where the case has none, a usual one."""
+        usual = {"ocean": 2e-4, "land": 0.1}.get(self.surface.kind, 1e-3)
+        return first(self.driver, "z0", usual)
+
+    @property
+    def seconds(self) -> int:
+        """The start, in seconds since 00 UTC."""
+        start = self.driver.metadata.start
+        return 3600 * start.hour + 60 * start.minute + start.second

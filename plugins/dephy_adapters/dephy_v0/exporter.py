@@ -1,0 +1,69 @@
+"""What version 0 can express."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from dephy import Driver, Exporter, ExportJob, Support, toolkit
+from dephy_adapters._prescribed.column import is_steady
+from dephy_adapters._prescribed.surface import Surface
+from dephy_adapters.dephy_v0 import layout
+
+
+class Version0Exporter(Exporter):
+    name = "dephy-v0"
+    description = "Version 0 of the DEPHY common format: DEF and SCM drivers."
+    target = "DEPHY SCM format version 0, as in the community's drivers of release V0.9"
+    exact = (
+        *("temperature-advection", "humidity-advection", "wind-advection"),
+        *("vertical-velocity", "pressure-velocity", "geostrophic-wind"),
+        *("temperature-nudging", "humidity-nudging", "wind-nudging", "nudging-threshold"),
+        *("radiation-on", "radiation-off", "radiative-tendency", "ozone"),
+        *("heat-flux", "surface-temperature", "skin-temperature", "roughness", "friction-velocity"),
+        *("interactive-moisture", "interactive-momentum", "ocean", "land"),
+        *("varying-surface-pressure", "initial-liquid", "initial-ice", "initial-tke"),
+    )
+    approximated = {
+        "landice": "it is written as land",
+        "varying-roughness": "the first value is held",
+        "heat-roughness": "it is not written, so the model chooses",
+        "moisture-roughness": "it is not written, so the model chooses",
+    }
+    impossible = {
+        "nudging-profile": "version 0 has one time scale for each variable",
+        "interactive-heat": "the case's own surface temperature, or the air's, would be prescribed",
+        "moving-column": "version 0 has one position",
+        "seaice": "it would be land",
+        "other-surface": "it would be land",
+    }
+
+    def assess(self, driver: Driver, options: Mapping[str, Any]) -> Iterator[Support]:
+        surface = Surface(driver)
+        yield from surface.verdicts(dry=Support("", "approximated", "it is written as betaevap=0"))
+        if layout.surface_forcing(surface) == "Flux":
+            yield Support("kinematic-heat-flux", "exact")
+            yield Support("kinematic-moisture-flux", "exact")
+        if surface.by_flux:
+            text = "surfaceForcingWind is left out, though version 0 expects it with fluxes"
+            yield Support("interactive-momentum", "approximated", text)
+        elif "beta" in driver.setup.active and is_steady(driver.fields["beta"].values):
+            yield Support("soil-water-stress", "exact")
+        else:
+            yield Support("soil-water-stress", "impossible", "betaevap is one number")
+
+    def write(self, job: ExportJob) -> None:
+        files = {
+            "DEF": layout.def_file(job.definition, job.driver),
+            "SCM": layout.scm_file(job.driver),
+        }
+        for kind, contents in files.items():
+            toolkit.save_netcdf(contents, job.folder / f"{job.stem}_{kind}_driver.nc")
+        job.settings.append("Give the model the SCM file. Its global attributes hold every switch.")
+        if job.driver.setup.radiation == "off":
+            job.settings.append('rad_temp = "adv" means that the radiation scheme must be off.')
+        if layout.beta(Surface(job.driver)) is not None:
+            job.settings.append(
+                "The model must read the attribute betaevap, which the community's drivers have"
+                " but the format's document does not."
+            )
+        if layout.has_moving_levels(job.definition):
+            job.settings.append("The case's levels move, so the DEF file has the SCM file's axes.")
