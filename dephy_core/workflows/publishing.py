@@ -30,6 +30,10 @@ if TYPE_CHECKING:
     from dephy_core.report.site.pages import Entry, Page
 
 
+class _EmptySiteError(Exception):
+    """Leaves the staging of a site that has no page, so that no folder remains."""
+
+
 def _name(source: Source) -> str:
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
@@ -126,7 +130,7 @@ def report(
     stems = (Path(n).stem if inputs_of([i]) else n for n, i in zip(names, items, strict=True))
     homes = [Path("cases", name) for name in pages.folder_names(stems)]
     entries = []
-    with staged(folder, inputs=inputs_of(items)) as stage:
+    with suppress(_EmptySiteError), staged(folder, inputs=inputs_of(items)) as stage:
 
         def job(index: int) -> Entry:
             (stage / homes[index]).mkdir(parents=True)
@@ -140,7 +144,8 @@ def report(
                 entries.append(attempt.result)
             paths = () if attempt.result is None else (folder / homes[index] / "index.html",)
             outcomes.append(Outcome(names[index], paths, attempt.failure, attempt.warnings))
-        if entries:
-            failures = [(each.name, each.failure) for each in outcomes if each.failure]
-            pages.write_index(entries, failures, exporters, stage)
+        if not entries:
+            raise _EmptySiteError
+        failures = [(each.name, each.failure) for each in outcomes if each.failure]
+        pages.write_index(entries, failures, exporters, stage)
     return outcomes

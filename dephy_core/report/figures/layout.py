@@ -6,6 +6,7 @@ Sizes are in inches and known beforehand, so that no layout engine has to draw e
 import io
 import math
 import textwrap
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -88,7 +89,9 @@ class Heading:
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw in dephy's style, and then give the user's back. The backend is not touched."""
-    with matplotlib.style.context(["default", RC]):
+    with matplotlib.style.context(["default", RC]), warnings.catch_warnings():
+        # What MetPy has yet to catch up with in matplotlib is nothing that a user can mend.
+        warnings.filterwarnings("ignore", category=DeprecationWarning, module="metpy")
         yield
 
 

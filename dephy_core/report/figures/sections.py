@@ -128,7 +128,7 @@ def section_panels(subjects: Sequence[Subject], name: str, layer: Layer) -> list
 
     def panel(subject: Subject, times: Array, heights: Array, image: Array) -> Panel:
         def draw(box: Box) -> None:
-            top = 0.52 if several else 0.36
+            top = 0.55 if several else 0.36
             ax = box.axes(name, 0.58, 0.55, 0.95, top)
             source = f"\n{plain(subject.label, 32)}" * several
             style.dress(ax, title_of(name) + source, framed=True)

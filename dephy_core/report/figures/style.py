@@ -81,7 +81,7 @@ def dress(ax: Axes, title: str, *, framed: bool = False, outdent: float = 0.0) -
     The title starts `outdent` inches to their left.
     """
     # A given y spares matplotlib from measuring every tick label to place the title.
-    text = ax.set_title(title, loc="left", y=1.0, size=9.5, weight="bold", **AS_TEXT)
+    text = ax.set_title(title, loc="left", y=1.0, pad=8, size=9.5, weight="bold", **AS_TEXT)
     text.set_x(-outdent * ax.figure.dpi / ax.bbox.width)
     ax.tick_params(labelsize=8.5, length=2.5, color=MUTED, labelcolor=MUTED, grid_color=FAINT)
     ax.spines[["top", "right"]].set_visible(framed)

@@ -1,0 +1,250 @@
+"""What the figures hold, read back from their artists, and the files that they go to."""
+
+import re
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import dephy
+from dephy_core.report.figures.layer import layer_of, requested_layer
+from dephy_core.report.figures.style import split_line
+from dephy_core.workflows.plotting import load
+from made_up import Forced, Plain, edited
+from support import cli, published, refused
+
+
+def panels(figure, name):
+    return [ax for ax in figure.axes if ax.get_label() == name]
+
+
+def only(name, *sources, **options):
+    (figure,) = dephy.plot(*sources, variables=name, **options).values()
+    (ax,) = panels(figure, name)
+    return ax
+
+
+def line(ax, label):
+    (found,) = [each for each in ax.lines if each.get_label() == label]
+    points = found.get_xydata()
+    return points[np.isfinite(points).all(axis=1)]
+
+
+def words(figure):
+    return " ".join(text.get_text() for text in figure.findobj(matplotlib.text.Text))
+
+
+def heating(peak):
+    def define_forcing(forcing):
+        values = [[0, 0], [peak, 0]]
+        forcing.advection("theta", values, "K/day", levels=[0, 2000], times=[0, 6 * 3600])
+
+    return Plain.variant(f"PLAIN/H{peak}", define_forcing=define_forcing)
+
+
+def test_four_figures_in_natural_units():
+    figures = dephy.plot(Forced)
+    assert list(figures) == ["profiles", "skewt", "forcings", "surface"]
+    (qv,) = panels(figures["profiles"], "qv")
+    assert (qv.get_xlabel(), qv.get_ylabel()) == ("qv (g/kg)", "Height (km)")
+    np.testing.assert_allclose(line(qv, "_DEF"), [[14, 0], [8, 3], [1, 6]])
+    np.testing.assert_allclose(line(qv, "PLAIN/FORCED")[15], [11, 1.5])
+    for name, unit, value in [("tntheta_adv", "K/day", -1.75), ("wa", "cm/s", -0.7)]:
+        (ax,) = panels(figures["forcings"], name)
+        assert ax.get_xlabel() == f"{name} ({unit})"
+        np.testing.assert_allclose(line(ax, "PLAIN/FORCED")[15], [value, 1.5])
+    assert not panels(figures["forcings"], "tnta_adv")  # one form of each is enough
+    assert "nudged above 2 km" in words(figures["forcings"])
+    (flux,) = panels(figures["surface"], "hfls")
+    np.testing.assert_allclose(line(flux, "PLAIN/FORCED")[6], [6, 300])
+    assert "z0 0.1 m" in words(figures["surface"])
+    (skew,) = panels(figures["skewt"], "skewt")
+    assert skew.name == "skewx"
+    np.testing.assert_allclose(line(skew, "temperature")[0], [26.85, 1000])
+    assert line(skew, "dew point")[0, 0] == pytest.approx(19.3, abs=0.1)  # 22.3 hPa of vapour
+    np.testing.assert_allclose(
+        line(*panels(figures["skewt"], "hodograph"), "PLAIN/FORCED")[0], [5, 1]
+    )
+
+
+def test_what_is_extrapolated_is_dashed_from_the_last_given_level():
+    def extrapolate(scm):
+        scm.levels("0:8000:400")
+        scm.extend("theta", {8000: 350}, "K")
+
+    case = Plain.variant("PLAIN/TALL", extrapolate=extrapolate)
+    for name in ("theta", "ta"):
+        ax = only(name, case, heights="all")
+        assert line(ax, "PLAIN/TALL")[-1, 1] == line(ax, "_extrapolated")[0, 1] == 6
+        assert line(ax, "_extrapolated")[-1, 1] == 8
+
+
+def test_sections_are_centred_on_zero_share_a_scale_and_hatch_what_is_held():
+    figure = dephy.plot(heating(4), heating(-1), panels="forcings", heights="0:4 km")["forcings"]
+    warm, cool = panels(figure, "tntheta_adv")
+    assert warm.images[0].get_clim() == cool.images[0].get_clim() == pytest.approx((-4, 4))
+    image = warm.images[0].get_array()
+    assert [image[0, 0], image[0, -1], image[-1, -1]] == pytest.approx([0, 4, 0])
+    hatched = [each.get_paths()[0].get_extents().extents for each in warm.collections]
+    np.testing.assert_allclose(hatched, [[0, 2, 6, 4], [6, 0, 12, 4]])
+    assert len(line(warm, "_DEF")) == 4
+
+
+def test_pressure_levels_stand_at_their_heights():
+    def define_initial(initial):
+        initial.surface_pressure(1000, "hPa")
+        levels = {"levels": [1000, 700, 500], "level_units": "hPa"}
+        initial.profile("ta", [270, 270, 270], "K", **levels)
+        initial.profile("qv", [0, 0, 0], **levels)
+        initial.wind([1, 1, 1], [0, 0, 0], **levels)
+
+    case = Plain.variant("PLAIN/P", define_initial=define_initial, replaces=["define_initial"])
+    heights = 287.05 * 270 / 9.80665 * np.log(1000 / np.array([1000, 700, 500])) / 1000
+    np.testing.assert_allclose(line(only("ta", case), "_DEF")[:, 1], heights, atol=0.003)
+
+
+def test_a_track_crosses_the_date_line_without_a_jump():
+    def set_attributes(attributes):
+        attributes.location(lat=[10, 20], lon=[175, -175], times=[0, 43200])
+
+    case = Plain.variant("PLAIN/SHIP", set_attributes=set_attributes)
+    (ax,) = panels(dephy.plot(case, panels="surface")["surface"], "track")
+    np.testing.assert_allclose(
+        line(ax, "PLAIN/SHIP")[[0, 6, -1]], [[175, 10], [180, 15], [185, 20]]
+    )
+
+
+def test_an_scm_file_is_drawn_as_it_is_with_the_def_file_beside_it(pair, tmp_path):
+    assert len(line(only("qv", pair[1]), "_DEF")) == 3
+    with edited(pair[1], tmp_path / "mine.nc") as file:
+        file["theta"][0, 10] = 320
+    ax = only("theta", pair[1], tmp_path / "mine.nc")
+    assert line(ax, "mine.nc")[10, 0] == 320
+    assert line(ax, pair[1].name)[10, 0] == pytest.approx(305)
+
+
+def test_a_faulty_file_is_drawn_with_its_faults(pair, tmp_path):
+    with edited(pair[0], tmp_path / "bad.nc") as file:
+        file["tnqv_adv"][:] *= 1000 * 86400
+        file["hfss"][3] = np.nan
+    with pytest.warns(dephy.DephyWarning, match="hfss"):
+        figures = dephy.plot(tmp_path / "bad.nc")
+    assert "Faulty in PLAIN/FORCED: hfss, tnqv_adv" in words(figures["profiles"])
+    assert panels(figures["skewt"], "skewt")  # the initial state is sound
+    assert line(*panels(figures["forcings"], "tnqv_adv"), "_DEF")[0, 0] == pytest.approx(8.64e7)
+    (flux,) = panels(figures["surface"], "hfss")
+    assert [each.get_xdata()[0] for each in flux.lines if each.get_marker() == "x"] == [3]
+
+
+@settings(max_examples=12)
+@given(
+    kind=st.sampled_from([0, 1]),
+    name=st.sampled_from(["theta", "qv", "ua", "ps", "lat", "wa", "hfls"]),
+    factor=st.sampled_from([np.nan, np.inf, 0, -1, 1e3]),
+    everywhere=st.booleans(),
+)
+def test_no_spoilt_variable_stops_a_plot(pair, tmp_path_factory, kind, name, factor, everywhere):
+    path = tmp_path_factory.mktemp("spoilt") / "file.nc"
+    with edited(pair[kind], path) as file, np.errstate(invalid="ignore"):
+        values = np.array(file[name][:])
+        values.flat[slice(None) if everywhere else 0] *= factor
+        file[name][:] = values
+    figures = dephy.plot(path)
+    assert panels(figures["profiles"], "theta") and panels(figures["surface"], "hfls")
+
+
+@given(
+    st.lists(st.integers(0, 99), min_size=2, unique=True), st.integers(-9, 110), st.integers(1, 99)
+)
+def test_the_two_parts_of_a_line_are_the_whole_line(levels, start, depth):
+    along = np.sort(levels).astype(float)
+    inside, beyond = split_line(along, 2 * along, start, start + depth)
+    whole = np.fmax(inside[1], beyond[1])
+    np.testing.assert_allclose(whole, 2 * inside[0])
+    solid, dashed = (part[0][np.isfinite(part[1])] for part in (inside, beyond))
+    assert ((solid >= start) & (solid <= start + depth)).all()
+    assert ((dashed <= start) | (dashed >= start + depth)).all()
+
+
+@pytest.mark.parametrize("heights", ["0:3000", "0:3 km", " 0 m : 3km", "3km", 3000, (0, "3 km")])
+def test_ways_to_give_heights(heights):
+    assert requested_layer(heights) == (0, 3000)
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high"),
+    [
+        ("GABLS4/STAGE3", 200, 1000),  # a sounding to 30 km over a very shallow layer
+        ("AYOTTE/24SC", 1500, 3500),
+        ("SANDU/REF", 2000, 4000),
+        ("MAGIC/LEG05A", 2000, 4000),
+        ("DICE/REF", 2000, 4000),
+        ("AMMA/REF", 13000, 18000),
+        ("DYNAMO/NSA3A_MJO1", 13000, 18000),
+        ("CIRRUS/GPT", 10000, 14000),
+    ],
+)
+def test_the_layer_of_interest_of_published_cases(name, low, high):
+    assert low <= layer_of([load(published(name, "DEF")).subject]).top <= high
+
+
+def test_files_and_text_that_stays_text(pair, tmp_path):
+    text = r"$\nosuch{x}$ <b> & _50%"
+    with edited(pair[0], tmp_path / "odd.nc") as file:
+        file.title = text + "\x07"
+    out = tmp_path / "out"
+    for name, options in {
+        "a.png": ["--variables", "qv,hfss"],
+        "b.SVG": ["--variables", "qv", "--variables", "hfss", "--heights", "0:800"],
+        "c.pdf": ["--panels", "skewt,surface"],
+    }.items():
+        result = cli("plot", tmp_path / "odd.nc", "-o", out / name, *options)
+        assert (result.status, result.out, result.err) == (0, f"{out / name}\n", "")
+    assert sorted(path.name for path in out.iterdir()) == ["a.png", "b.SVG", "c.pdf"]
+    assert (out / "a.png").read_bytes().startswith(b"\x89PNG")
+    texts = set(ElementTree.parse(out / "b.SVG").getroot().itertext())
+    assert {text, "qv (g/kg)", "hfss (W/m²)", "Height (m)", "800"} <= texts
+    assert len(re.findall(rb"/Type /Page\b", (out / "c.pdf").read_bytes())) == 2
+
+
+def test_the_users_matplotlib_is_left_alone():
+    import matplotlib.pyplot as plt
+
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 30}):
+        before = dict(dict.items(matplotlib.rcParams))  # without resolving the backend
+        figure = dephy.plot(Plain, panels="skewt")["skewt"]
+        assert figure._repr_png_().startswith(b"\x89PNG")
+        assert dict(dict.items(matplotlib.rcParams)) == before
+    assert plt.get_fignums() == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-o", "a.jpg"], ".png, .svg or .pdf"),
+        (["--panels", "profile"], "Did you mean profiles?"),
+        (["--variables", "thetl"], "Did you mean thetal"),
+        (["--variables", "hfss", "--panels", "profiles"], "add that panel"),
+        (["--heights", "3000:0"], "top must lie above"),
+        (["--heights", "1000:500 hPa"], "not a height"),
+        (["--heights", "0:nan"], "no range of heights"),
+        (["--heights", "0:3000:10"], "no range of heights"),
+        (["--heights", "90:99 km"], "no level above"),
+        (["absent.nc"], "no such file"),
+        (["BOMEX"] * 12, "1 to 12 sources"),
+    ],
+)
+def test_refusals_write_nothing(arguments, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert message in refused("plot", "BOMEX", *arguments)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_input_is_not_overwritten(pair, tmp_path):
+    path = tmp_path / "driver.png"
+    path.write_bytes(pair[0].read_bytes())
+    assert "is an input" in refused("plot", path, "-o", path, "--variables", "qv")
+    assert path.read_bytes() == pair[0].read_bytes()
