@@ -1,1 +1,12 @@
-"""ccpp."""
+"""CCPP-SCM, the single-column model of the Common Community Physics Package."""
+
+import dephy
+
+__all__: list[str] = []
+
+
+@dephy.hookimpl
+def list_exporters() -> list[type[dephy.Exporter]]:
+    from dephy_adapters.ccpp.exporter import Ccpp
+
+    return [Ccpp]

@@ -1,1 +1,12 @@
-"""dales."""
+"""DALES, the Dutch Atmospheric Large-Eddy Simulation."""
+
+import dephy
+
+__all__: list[str] = []
+
+
+@dephy.hookimpl
+def list_exporters() -> list[type[dephy.Exporter]]:
+    from dephy_adapters.dales.exporter import Dales
+
+    return [Dales]

@@ -1,0 +1,117 @@
+"""What both large-eddy exporters declare, take from a user's file, and tell the user."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import dephy
+from dephy_adapters._les.conversion import Run
+from dephy_adapters._les.grid import USUAL_COLUMNS, VERTICAL
+from dephy_adapters._les.options import OPTIONS
+
+EXACT = (
+    *("temperature-advection", "humidity-advection", "wind-advection", "vertical-velocity"),
+    *("geostrophic-wind", "radiation-off", "radiative-tendency", "varying-surface-pressure"),
+    *("temperature-nudging", "humidity-nudging", "wind-nudging"),
+    *("nudging-threshold", "nudging-profile"),
+    *("heat-flux", "kinematic-heat-flux", "moisture-flux", "kinematic-moisture-flux"),
+    *("surface-temperature", "soil-water-stress", "interactive-moisture"),
+    *("roughness", "heat-roughness", "friction-velocity"),
+    *("ocean", "land", "landice", "seaice", "other-surface"),
+)
+APPROXIMATED = {
+    "pressure-velocity": "it becomes w = -wap / (rho g), with the initial temperature in rho",
+    "varying-roughness": "its mean over the run is held",
+    "moisture-roughness": "that for heat is used",
+    "skin-temperature": "the model derives its own from the fluxes",
+    **dict.fromkeys(
+        ("initial-liquid", "initial-ice"), "it is in thl and qt, from which the model finds its own"
+    ),
+    **dict.fromkeys(
+        ("ozone", "albedo", "emissivity", "fixed-sun"),
+        "it is not written, as no radiation is set up",
+    ),
+}
+IMPOSSIBLE = {
+    "interactive-heat": "no surface model is set up; if that is allowed, the heat flux is 0",
+    "soil-water": "no land model is set up",
+}
+
+
+def radiation_verdict(option: str, scheme: str | None) -> dephy.Support:
+    """Return the verdict on radiation, which only the user's file (`option`) can switch on."""
+    if scheme:
+        how = f"your file's {scheme} is kept, but none of the input that it needs is written"
+        return dephy.Support("radiation-on", "approximated", how)
+    why = f"no radiation scheme is set up, unless yours comes with --set {option}=FILE"
+    return dephy.Support("radiation-on", "impossible", why)
+
+
+def with_own_grid(
+    options: Mapping[str, Any], path: Path, own: Mapping[str, tuple[str, Any]]
+) -> dict[str, Any]:
+    """Return the options, completed by the grid of the user's file.
+
+    `own` has the file's key and its value, or None, for nx, ny, nz, top, xsize and ysize.
+    """
+    declared = {option.name: option for option in OPTIONS}
+    size = dephy.Option("size", float, "", bounds=(0.1, 1e9))
+    found: dict[str, Any] = {}
+    for name, (key, value) in own.items():
+        try:
+            found[name] = None if value is None else declared.get(name, size).parse(value)
+        except dephy.DephyError as error:
+            raise dephy.DephyError(f"{path}: {key}: {str(error).partition(': ')[2]}") from None
+    merged = dict(options)
+    for count, step, length in (("nx", "dx", "xsize"), ("ny", "dy", "ysize")):
+        # An option for x stands for y too, and so it overrides the file in both.
+        if options[count] is None and options["nx"] is None:
+            merged[count] = found[count]
+        if options[step] is None and options["dx"] is None and found[length]:
+            columns = found[count] or merged[count] or merged["nx"] or USUAL_COLUMNS
+            merged[step] = found[length] / columns
+    if all(options[name] is None for name in VERTICAL if name != "stretch"):
+        merged |= {name: found.get(name) for name in ("nz", "top")}
+    return merged
+
+
+def require_divisible(path: Path, rules: Sequence[tuple[str, int, str, Any]]) -> None:
+    """Refuse a grid that the user's processes cannot share: (key, cells, key, processes) each."""
+    for cells_key, cells, key, processes in rules:
+        if not str(processes).isdecimal():
+            raise dephy.DephyError(f"{path}: {key} is {processes!r:.40}, not a whole number")
+        if int(processes) and cells % int(processes):
+            raise dephy.DephyError(
+                f"{cells_key}={cells} is no multiple of {key}={processes} in {path}: change one"
+            )
+
+
+def report_replaced(job: dephy.ExportJob, path: Path, keys: Sequence[str]) -> None:
+    """Say which of the user's settings gave way to the case."""
+    if keys:
+        text = f"the case or the options replace these settings of {path.name}: {', '.join(keys)}"
+        warnings.warn(text, dephy.DephyWarning, stacklevel=2)
+        job.settings.append(f"T{text[1:]}.")
+
+
+def remarks(job: dephy.ExportJob, run: Run) -> Iterator[str]:
+    """Yield what the README says of any large-eddy run."""
+    grid, surface, fields = run.grid, run.surface, job.definition.fields
+    yield f"The grid has {grid}. The run lasts {run.duration / 3600:.6g} h."
+    yield (
+        "Check that turbulence and clouds stay under the sponge, which damps departures from the"
+        " horizontal mean in about the top quarter of the domain."
+    )
+    if (lowest := job.driver.fields["zh"].values[0, 0]) > grid.z[0]:
+        yield f"The case starts at {lowest:.4g} m; its values there are held down to the ground."
+    given = [fields[name] for name in ("ta", "theta", "thetal") if name in fields]
+    tops = [f.levels[0, -1] for f in given if f.axis == "zh" and f.levels is not None]
+    if tops and max(tops) < grid.z[-1]:
+        yield f"Above {max(tops):.6g} m the profiles are the case's extension, not its sounding."
+    if run.w is not None:
+        wind = "and the wind" if run.wind_subsidence else "but not the wind (see wind_subsidence)"
+        yield f"The vertical velocity advects heat and water {wind}."
+    yield f"The roughness lengths are {surface.z0m:.3g} m, and {surface.z0h:.3g} m for heat."
+    if run.moist:
+        yield "Clouds form, but no microphysics is set up for the case: add yours to have rain."

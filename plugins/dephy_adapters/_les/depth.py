@@ -1,0 +1,75 @@
+"""How deep a case's turbulence may grow: a rough estimate, for the default domain alone."""
+
+import numpy as np
+
+import dephy
+from dephy.physics import CP, LV, G, saturation_mixing_ratio, specific_humidity
+from dephy.toolkit import Array
+from dephy_adapters._les.series import time_mean
+
+_DAY = 43_200.0  # s of surface fluxes that the estimate counts
+_ENTRAINMENT = 1e-4  # 1/m, of a cloud that rises
+_STABLE = 200.0  # m, the least that shear mixes
+_CUMULUS = 2200.0  # m, the least to allow for clouds that evaporation feeds
+_CONGESTUS = 5000.0  # m; clouds that pass this may reach the tropopause
+_LEAST_SOURCE = 1500.0  # m, over which the surface's water spreads
+_DEEPEST = 16_000.0  # m
+
+
+def _gain(driver: dephy.Driver, flux: str, kinematic: str, per_watt: float) -> float:
+    """Return the time integral of an upward surface flux, in kinematic units."""
+    times = np.linspace(0, min(driver.metadata.duration, _DAY), 49)
+    for name, factor in ((flux, per_watt), (kinematic, 1.0)):
+        if name in driver.setup.active:
+            upward = np.maximum(driver.fields[name].at(times), 0)
+            return float(time_mean(upward, times) * times[-1] * factor)
+    return 0.0
+
+
+def _cloud_top(driver: dephy.Driver, z: Array, start: int, energy: float) -> float:
+    """Return the greatest height at which an entraining parcel, if saturated, is buoyant."""
+    pa, ta, qv = (driver.fields[name].values[0][: len(z)] for name in ("pa", "ta", "qv"))
+    around = CP * ta + G * z + LV * qv
+    saturated = around + LV * (specific_humidity(saturation_mixing_ratio(pa, ta)) - qv)
+    top = 0.0
+    for k in range(start + 1, len(z)):
+        energy += (around[k] - energy) * -np.expm1(-_ENTRAINMENT * (z[k] - z[k - 1]))
+        if energy > saturated[k]:
+            top = z[k]
+        elif energy < saturated[k] - 3 * CP and (top or z[k] > z[start] + 2000):
+            break  # an inversion stops it, or it never becomes free
+    return float(top)
+
+
+def _layer_cloud(driver: dephy.Driver, z: Array) -> float:
+    """Return the top of the lowest initial layer that is nearly saturated, over ice if cold."""
+    pa, ta, qt = (driver.fields[name].values[0][: len(z)] for name in ("pa", "ta", "qt"))
+    over_ice = np.exp(0.0097 * np.minimum(ta - 273.15, 0))  # a share of saturation over water
+    cloudy = qt > 0.9 * over_ice * saturation_mixing_ratio(pa, ta)
+    tops = z[cloudy & ~np.append(cloudy[1:], False)]
+    return float(tops[0]) if len(tops) else 0.0
+
+
+def turbulent_depth(driver: dephy.Driver) -> float:
+    """Return the top of the layer that the surface can heat, or of the clouds above it, in m."""
+    fields = driver.fields
+    z = fields["zh"].values[0]
+    z = z[: max(int(np.searchsorted(z, _DEEPEST)), 2)]
+    theta, qt = (fields[name].values[0][: len(z)] for name in ("thetal", "qt"))
+    stable = np.maximum.accumulate(np.where(z < 30, theta.min(), theta))
+    # The heat that it takes to mix the air up to each level, in K m.
+    needed = np.append(0, np.cumsum(np.diff(stable) * (z[1:] + z[:-1]) / 2))
+    heat = _gain(driver, "hfss", "wpthetap_s", 1 / (1.15 * CP))
+    reached = (needed <= 1.4 * heat) | (stable <= stable[0] + 1)  # 1.4: a fifth is entrained
+    if "ts_forc" in driver.setup.active and "thetas_forc" in fields:
+        reached |= stable <= fields["thetas_forc"].values.max() - 1
+    k = int(np.flatnonzero(reached)[-1])
+    water = _gain(driver, "hfls", "wpqtp_s", 1 / (1.15 * LV)) / max(z[k], _LEAST_SOURCE)
+    if not qt.any():
+        return max(float(z[k]), _STABLE)
+    ta, base = fields["ta"].values[0][k], qt[: k + 1].mean() + water / 2
+    clouds = _cloud_top(driver, z, k, CP * ta + G * z[k] + LV * base)
+    if clouds > _CONGESTUS:
+        return _DEEPEST
+    evaporates = water > 0 or driver.setup.flags["surface_forcing_moisture"] == "none"
+    return max(float(z[k]), clouds, _CUMULUS if evaporates else _layer_cloud(driver, z), _STABLE)

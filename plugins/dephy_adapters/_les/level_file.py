@@ -1,0 +1,51 @@
+"""A user's file of levels."""
+
+from pathlib import Path
+
+import numpy as np
+
+import dephy
+from dephy.toolkit import Array, convert_units
+
+_NAMES = ("z", "zf", "zt", "zh", "height", "heights", "altitude")
+
+
+def _heights(table: dephy.Table) -> Array:
+    """Return the one column, or row, of a table that can be its heights, in m."""
+    if len(table[0]) == 1 and not table.units:
+        return table.to_array()[0]
+    names = [name for name in table if name.casefold() in _NAMES] or list(table)
+    if len(names) > 1:
+        names = [name for name in names if not _is_numbering(table[name])]
+    if len(names) != 1:
+        raise dephy.DephyError(f"it has {len(table)} columns: keep one, or head the heights with z")
+    values, unit = table[names[0]], table.units.get(names[0], "m")
+    if values.dtype.kind != "f":
+        raise dephy.DephyError("it holds dates, not heights")
+    try:
+        return convert_units(values, unit, "m")
+    except dephy.DephyError:
+        raise dephy.DephyError(f"its unit is {unit!r}: give heights in m") from None
+
+
+def _is_numbering(values: Array) -> bool:
+    if values.dtype.kind != "f":
+        return False
+    return bool(values.min() in (0, 1) and (np.abs(np.diff(values)) == 1).all())
+
+
+def read_levels(path: Path) -> Array:
+    """Return the heights of a file in m, from the ground up."""
+    table = dephy.read_table(path)
+    try:
+        z = _heights(table)
+        if not np.isfinite(z).all():
+            raise dephy.DephyError(f"value {np.argmin(np.isfinite(z)) + 1} is missing")
+        z = z[::-1] if z[0] > z[-1] else z
+        for level in z[1:][np.diff(z) <= 0][:1]:
+            raise dephy.DephyError(f"{level:g} m is repeated or out of order")
+        if z[0] < 0:
+            raise dephy.DephyError(f"{z[0]:g} m is under the ground")
+    except dephy.DephyError as error:
+        raise dephy.DephyError(f"{path} is not a usable list of levels: {error}") from None
+    return z

@@ -1,0 +1,232 @@
+"""What CCPP-SCM would misread in a driver. The rules look at the file as it is stored."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import dephy
+from dephy import Contents, Finding
+from dephy_adapters.ccpp.surface import SFC_TYPES
+
+_EXPORT = "dephy export ccpp writes such a file."
+# In the reader's order of priority.
+_TEMPERATURES = ("ta", "theta", "thetal")
+_HUMIDITIES = ("qv", "qt", "rv", "rt")
+_FLUX_MODES = ("surface_flux", "kinematic")
+_SHAPES = {
+    "t0": ("t0",),
+    "time": ("time",),
+    "lev": ("lev",),
+    "ps": ("t0",),
+    "ua": ("t0", "lev"),
+    "va": ("t0", "lev"),
+    **dict.fromkeys(("lat", "lon", "ps_forc"), ("time",)),
+}
+
+
+def _attrs(contents: Contents) -> dict[str, Any]:
+    """A DEF file is not read at all, so that nothing more is said of it."""
+    return contents.container.attrs if contents.kind == "SCM" else {}
+
+
+def _text(contents: Contents, name: str) -> str | None:
+    value = _attrs(contents).get(name)
+    return value.rstrip() if isinstance(value, str) else None
+
+
+def _number(contents: Contents, name: str) -> float | None:
+    value = np.asarray(_attrs(contents).get(name))
+    return float(value.item()) if value.dtype.kind in "iuf" and value.size == 1 else None
+
+
+def _first_on(contents: Contents, pattern: str, forms: tuple[str, ...]) -> str | None:
+    return next(
+        (form for form in forms if (_number(contents, pattern.format(form)) or 0) > 0), None
+    )
+
+
+def _values(contents: Contents, name: str) -> Any:
+    """Return a variable's numbers as stored; none if it is absent."""
+    stored = contents.container.variables.get(name)
+    return stored.values if stored and stored.values.dtype.kind == "f" else np.empty(0)
+
+
+@dephy.rule("ccpp-layout", "error", _EXPORT)
+def layout(contents: Contents) -> Iterator[Finding]:
+    """The file lacks an axis, a variable or a form of date without which the model stops."""
+    if contents.kind != "SCM":
+        yield Finding("CCPP-SCM cannot read a DEF file")
+        return
+    variables = contents.container.variables
+    unit = str(variables["lev"].attrs.get("units")) if "lev" in variables else "m"
+    if unit not in ("m", "Pa", "pa"):
+        yield Finding(f"CCPP-SCM stops unless its unit is m or Pa, and it is {unit!r}", "lev")
+    for name, dims in {**_SHAPES, "pa" if unit == "m" else "zh": ("t0", "lev")}.items():
+        if name not in variables or variables[name].dims != dims:
+            yield Finding(f"CCPP-SCM needs it, on ({', '.join(dims)})", name)
+    for forms in (_TEMPERATURES, _HUMIDITIES):
+        if variables.keys().isdisjoint(forms):
+            yield Finding("CCPP-SCM stops without one of these", ", ".join(forms))
+    for name in ("start_date", "end_date"):
+        if not re.fullmatch(r"\d{4}.\d\d.\d\d.\d\d.\d\d.\d\d", _text(contents, name) or ""):
+            yield Finding("CCPP-SCM cuts it by position, as YYYY-MM-DD HH:MM:SS", name)
+    if _values(contents, "time").ravel()[:1].any():
+        yield Finding("CCPP-SCM takes it as seconds since start_date, from 0", "time")
+    if contents.container.format == "NETCDF4":
+        message = "CCPP-SCM cannot read text attributes of type NC_STRING, which this file may have"
+        yield Finding(message, severity="note", remedy="See that ncdump -h shows no 'string :'.")
+
+
+@dephy.rule("ccpp-top-first", "error", f"Put the surface first. {_EXPORT}")
+def top_first(contents: Contents) -> Iterator[Finding]:
+    """The levels run from the top down."""
+    lev = contents.container.variables.get("lev")
+    on_pressure = lev is not None and str(lev.attrs.get("units")).lower() == "pa"
+    for name in ("pa", "pa_forc", *["lev"] * on_pressure) if contents.kind == "SCM" else ():
+        values = _values(contents, name)
+        if values.size > 1 and (values[..., 0] < values[..., -1]).any():
+            message = "it runs top first, so CCPP-SCM fills its column with one constant value"
+            yield Finding(message, name)
+
+
+@dephy.rule("ccpp-radiation", "error", "Write rad_ta = 1 as int32, and tnta_rad (0 for none).")
+def radiation(contents: Contents) -> Iterator[Finding]:
+    """The model's radiation would not be the case's: it reads `rad_ta`, and never `radiation`."""
+    attrs, mode = _attrs(contents), (_text(contents, "radiation") or "").strip().lower()
+    active = []
+    for form in _TEMPERATURES:
+        flag, value = f"rad_{form}", attrs.get(f"rad_{form}")
+        if _text(contents, flag) == "adv":
+            active.append("adv")
+            if not _first_on(contents, "adv_{}", _TEMPERATURES):
+                yield Finding("it is 'adv' without advection of temperature: CCPP-SCM stops", flag)
+        elif isinstance(value, np.int32):
+            active += [f"tn{form}_rad"] * bool(value > 0)
+            if value > 0 and f"tn{form}_rad" not in contents.container.variables:
+                yield Finding(f"it is on without tn{form}_rad: CCPP-SCM stops", flag)
+        elif value is not None and _number(contents, flag) != 0:
+            yield Finding("CCPP-SCM ignores it, since it is neither int32 nor 'adv'", flag)
+    applied = bool(active) and "adv" not in active and _values(contents, active[0]).any()
+    if mode in ("off", "no", "tend") and not active:
+        lost = ", without the prescribed tendency" * (mode == "tend")
+        message = f"CCPP-SCM ignores {mode!r} here, and runs its own radiation{lost}"
+        yield Finding(message, "radiation", value=mode)
+    elif mode == "on" and active:
+        message = "it is 'on', but a rad_ flag switches CCPP-SCM's radiation off"
+        yield Finding(message, "radiation", remedy="Remove the flag, or correct radiation.")
+    elif mode in ("off", "no") and applied:
+        yield Finding(f"it is {mode!r}, but CCPP-SCM applies {active[0]}", "radiation")
+    elif mode == "tend" and "adv" in active:
+        yield Finding("with a rad_ flag of 'adv', CCPP-SCM ignores the tendency", "radiation")
+
+
+@dephy.rule("ccpp-nudging", "error", f"Nudge ta, qv, ua and va, with pa_nudging_X. {_EXPORT}")
+def nudging(contents: Contents) -> Iterator[Finding]:
+    """The model would nudge other levels than the case does, or not at all."""
+    for forms in (_TEMPERATURES, _HUMIDITIES, ("ua",), ("va",)):
+        form = _first_on(contents, "nudging_{}", forms)
+        if form is None:
+            for flag in (f"nudging_{each}" for each in forms):
+                if _number(contents, flag) == -1:
+                    yield Finding("CCPP-SCM reads no profile of the rate, and does not nudge", flag)
+            continue
+        name = f"pa_nudging_{form}"
+        pressure, height = _number(contents, name), _number(contents, f"zh_nudging_{form}")
+        levels = _values(contents, "pa")
+        if pressure is None and (height or 0) > 0:
+            message = f"it is missing, so CCPP-SCM nudges the whole column, not above {height:g} m"
+            yield Finding(message, name)
+        elif pressure is None:
+            yield Finding(
+                "it is missing, so CCPP-SCM nudges the whole column", name, severity="note"
+            )
+        elif pressure > 0 and form == "thetal":
+            yield Finding("CCPP-SCM compares it with heights by mistake", name)
+        elif levels.size and 0 < pressure < levels.min() * (1 - 1e-6):
+            message = "it is above the top level, where CCPP-SCM then starts to nudge"
+            yield Finding(message, name, value=pressure, severity="warning")
+
+
+@dephy.rule("ccpp-form", "warning", f"Give the ta and qv forms. {_EXPORT}")
+def form(contents: Contents) -> Iterator[Finding]:
+    """The model takes a form of temperature or humidity that it converts badly."""
+    if contents.kind != "SCM":
+        return
+    variables = contents.container.variables
+    badly = "CCPP-SCM takes it for specific humidity, which is off by twice the mixing ratio"
+    if (advected := _first_on(contents, "adv_{}", _HUMIDITIES)) in ("rv", "rt"):
+        yield Finding(badly, f"tn{advected}_adv")
+    fluxes = [f"wp{each}p_s" for each in _HUMIDITIES if f"wp{each}p_s" in variables]
+    if _text(contents, "surface_forcing_temp") == "kinematic" and fluxes and fluxes[0][2] == "r":
+        yield Finding(badly, fluxes[0])
+    if (nudged := _first_on(contents, "nudging_{}", _HUMIDITIES)) in ("qt", "rv", "rt"):
+        yield Finding("CCPP-SCM applies this target to the vapour alone", f"{nudged}_nud")
+    if "ta" not in variables and any(_values(contents, n).any() for n in ("ql", "qi", "rl", "ri")):
+        yield Finding("without it, CCPP-SCM derives a wrong temperature in cloud", "ta")
+
+
+@dephy.rule("ccpp-ustar", "error", f"Prescribe z0 in its place. {_EXPORT}")
+def ustar(contents: Contents) -> Iterator[Finding]:
+    """The friction velocity is prescribed."""
+    if _text(contents, "surface_forcing_wind") == "ustar":
+        yield Finding("it is 'ustar', which stops CCPP-SCM", "surface_forcing_wind")
+
+
+@dephy.rule("ccpp-surface-type", "error", "Write ocean, land or ice (sea ice), or set sfc_type.")
+def surface_type(contents: Contents) -> Iterator[Finding]:
+    """The reader does not know the surface."""
+    kind = _text(contents, "surface_type")
+    if contents.kind == "SCM" and (kind or "")[:5] not in SFC_TYPES:
+        message = f"CCPP-SCM does not know {kind!r}, and takes sea unless the namelist has sfc_type"
+        yield Finding(message, "surface_type", value=kind)
+
+
+@dephy.rule("ccpp-surface-mode", "error", f"Prescribe both fluxes alike, or ts alone. {_EXPORT}")
+def surface_mode(contents: Contents) -> Iterator[Finding]:
+    """The modes of heat and moisture are a pair that the model does not have."""
+    heat, flag = _text(contents, "surface_forcing_temp"), "surface_forcing_moisture"
+    moisture = _text(contents, flag)
+    if heat in _FLUX_MODES:
+        if moisture != heat:
+            yield Finding(
+                f"unless it is {heat!r} too, CCPP-SCM uses a flux that it never read", flag
+            )
+    elif heat == "ts":
+        if moisture not in (None, "none"):
+            message = f"CCPP-SCM ignores {moisture!r} with a prescribed ts, and computes the flux"
+            yield Finding(message, flag, severity="warning" if moisture == "beta" else None)
+    elif contents.kind == "SCM" and _text(contents, "surface_forcing_lsm") != "lsm":
+        message = f"CCPP-SCM cannot run {heat!r} without a land model's initial fields"
+        yield Finding(message, "surface_forcing_temp")
+
+
+@dephy.rule("ccpp-surface-inputs", "warning", f"Give z0 and ts_forc on time. {_EXPORT}")
+def surface_inputs(contents: Contents) -> Iterator[Finding]:
+    """A case with prescribed fluxes lacks the roughness or the surface temperature."""
+    variables, wind = contents.container.variables, _text(contents, "surface_forcing_wind")
+    fluxes = _text(contents, "surface_forcing_temp") in _FLUX_MODES
+    if wind == "z0" and "z0" not in variables:
+        yield Finding("it is missing, which CCPP-SCM does not catch", "z0", severity="error")
+    elif wind == "z0" and np.unique(_values(contents, "z0")).size > 1:
+        yield Finding("CCPP-SCM uses its first value alone", "z0")
+    elif fluxes and wind != "z0":
+        yield Finding("prescribed fluxes need it; the namelist's, 1 cm by default, applies", "z0")
+    if fluxes and "ts_forc" not in variables:
+        unread = "; it does not read tskin" * ("tskin" in variables)
+        message = f"it is missing, so CCPP-SCM holds the lowest initial air temperature{unread}"
+        yield Finding(message, "ts_forc")
+
+
+@dephy.rule("ccpp-column-area", "warning", f"Set it in the case's namelist, in m2. {_EXPORT}")
+def column_area(contents: Contents) -> Iterator[Finding]:
+    """Nothing in the file gives the column's area, which has no default."""
+    if contents.kind == "SCM" and not (_values(contents, "area") > 0).any():
+        yield Finding("it has no default in CCPP-SCM, and the file has no area", "column_area")
+
+
+RULES = (
+    *(layout, top_first, radiation, nudging, form, ustar),
+    *(surface_type, surface_mode, surface_inputs, column_area),
+)

@@ -1,0 +1,150 @@
+"""The groups of DALES's namelist file."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dephy_adapters._les.conversion import Run
+from dephy_adapters._les.series import time_mean
+from dephy_adapters.dales.tables import advects_wind, needs_ls_flux
+
+Groups: TypeAlias = dict[str, dict[str, Any]]
+
+_DRY = 1e30  # s/m, a surface resistance through which nothing evaporates
+_KARMAN = 0.4
+_SURFACE_KEYS = ("z0", "ustin", "wtsurf", "wqsurf", "isurf")
+# A user's keys that would override the case, or its files. DALES's defaults for them are right.
+_CLEARED = {
+    "run": ("lwarmstart",),
+    "physics": (*_SURFACE_KEYS, "lpressgrad", "lrigidlid", "rad_ls", "ltimedepsv"),
+    "namsurface": (*_SURFACE_KEYS, "ps", "thls", "rsisurf2", "lhetero"),
+    "dynamics": ("llsadv",),
+    "namnudge": ("lnudge", "tnudgefac"),
+    "namtestbed": ("ltestbed",),
+}
+
+
+def _number(value: Any) -> float:
+    return float(f"{float(value) + 0.0:.10g}")
+
+
+def surface_resistance(run: Run) -> float:
+    """Return the rs in s/m for which ra / (ra + rs) is the case's mean beta, in neutral air."""
+    surface, z = run.surface, run.grid.z[0]
+    beta = float(time_mean(surface.wetness, run.times))
+    if beta == 0:
+        return _DRY
+    wind = max(float(np.hypot(run.initial["u"][0], run.initial["v"][0])), 1.0)
+    ra = np.log(z / surface.z0m) * np.log(z / surface.z0h) / (_KARMAN**2 * wind)
+    return _number(ra * (1 - beta) / beta)
+
+
+def _surface(run: Run) -> dict[str, Any]:
+    surface = run.surface
+    keys = {"z0mav": _number(surface.z0m), "z0hav": _number(surface.z0h)}
+    if not surface.prescribed_fluxes:
+        return {"isurf": 2, **keys, "rsisurf2": surface_resistance(run)}
+    keys |= {"wtsurf": _number(surface.heat_flux[0]), "wqsurf": _number(surface.moisture_flux[0])}
+    if surface.ustar is None:
+        return {"isurf": 4, **keys}
+    return {"isurf": 3, **keys, "ustin": _number(surface.ustar)}
+
+
+def _of_case(run: Run) -> Groups:
+    grid, start = run.grid, run.start
+    groups: Groups = {
+        "run": {"runtime": run.duration} | ({} if run.moist else {"randqt": 0.0}),
+        "domain": {
+            "itot": grid.nx,
+            "jtot": grid.ny,
+            "kmax": len(grid.z),
+            "xsize": _number(grid.nx * grid.dx),
+            "ysize": _number(grid.ny * grid.dy),
+            "xlat": _number(time_mean(run.lat, run.times)),
+            "xlon": _number(time_mean(run.lon, run.times)),
+            "xyear": start.year,
+            "xday": start.timetuple().tm_yday,
+            "xtime": _number(start.hour + start.minute / 60 + start.second / 3600),
+        },
+        "physics": {
+            "ps": _number(run.surface.pressure[0]),
+            "thls": _number(run.surface.theta[0]),
+            "lmoist": run.moist,
+            "lcoriol": run.geostrophic is not None,
+            "lmomsubs": run.wind_subsidence,
+            "ltimedep": needs_ls_flux(run),
+            "ltimedepuv": advects_wind(run),
+        },
+        "namsurface": _surface(run),
+    }
+    if needs_ls_flux(run):
+        groups["physics"]["ntimedep"] = max(len(run.times), 100)
+    if run.nudging:
+        groups["namnudge"] = {"lnudge": True, "tnudgefac": 1.0}
+    return groups
+
+
+def _defaults(run: Run) -> Groups:
+    """Return what the case leaves to the modeller."""
+    thl_noise, qt_noise = run.noise
+    sample = min(60, run.duration)
+    return {
+        "run": {
+            "iexpnr": 1,
+            "dtmax": 10,
+            "ladaptive": True,
+            "trestart": run.duration,
+            "nsv": 0,
+            "irandom": 43,
+            "randthl": thl_noise,
+            "randqt": qt_noise,
+            "krand": run.grid.noise_levels,
+        },
+        "dynamics": {"cu": 0.0, "cv": 0.0}
+        | {f"iadv_{field}": 2 for field in ("mom", "tke", "thl", "qt", "sv")},
+        "namtimestat": {"ltimestat": True, "dtav": sample},
+        "namgenstat": {
+            "lstat": True,
+            "dtav": sample,
+            "timeav": sample * min(10, run.duration // sample),
+        },
+    }
+
+
+def _sponge(run: Run, own: Mapping[str, Mapping[str, Any]]) -> Groups:
+    """Return the sponge's keys, but for those of the user's that suit this grid and case."""
+    groups: Groups = {}
+    z, ksp = run.grid.z, own.get("domain", {}).get("ksp")
+    if not (type(ksp) is int and 0 < ksp < len(z) and z[ksp - 1] >= run.grid.top / 2):
+        groups["domain"] = {"ksp": run.grid.sponge + 1}
+    # The default, 2, pulls the wind to ug and vg; 3 damps departures from the horizontal mean.
+    damping = own.get("physics", {}).get("igrw_damp")
+    if damping is None or (damping == 2 and run.geostrophic is None):
+        groups["physics"] = {"igrw_damp": 3}
+    return groups
+
+
+def namoptions(run: Run, own: Mapping[str, Mapping[str, Any]], *, radiation: bool) -> Groups:
+    """Return the keys to write over the user's `own`; None removes one.
+
+    With `radiation`, the user's scheme stays on.
+    """
+    defaults = {
+        name: {key: value for key, value in keys.items() if key not in own.get(name, {})}
+        for name, keys in _defaults(run).items()
+        # The advection schemes go together, and so do the periods of a statistic.
+        if name == "run" or name not in own
+    }
+    cleared = {**_CLEARED, "physics": _CLEARED["physics"] + ("irad", "timerad") * (not radiation)}
+    removals = {
+        name: {key: None for key in keys if key in own[name]}
+        for name, keys in cleared.items()
+        if name in own
+    }
+    off = {} if radiation else {"physics": {"iradiation": 0}}
+    groups: Groups = {name: {} for name in ("run", "domain", "physics", "namsurface")}
+    for layer in (defaults, removals, _of_case(run), _sponge(run, own), off):
+        for name, keys in layer.items():
+            groups.setdefault(name, {}).update(keys)
+    return groups

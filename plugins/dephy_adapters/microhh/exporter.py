@@ -1,0 +1,142 @@
+"""Write <case>.ini and <case>_input.nc."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import dephy
+from dephy_adapters._les import common
+from dephy_adapters._les.conversion import Run, convert
+from dephy_adapters._les.options import OPTIONS
+from dephy_adapters._les.series import varies
+from dephy_adapters.microhh.ini import Ini, Sections
+from dephy_adapters.microhh.inputs import CONSTANTS, Inputs
+
+_GRID = {
+    "nx": "itot",
+    "ny": "jtot",
+    "nz": "ktot",
+    "xsize": "xsize",
+    "ysize": "ysize",
+    "top": "zsize",
+}
+
+
+def _prepare(driver: dephy.Driver, options: Mapping[str, Any]) -> tuple[Run, Ini]:
+    path = options["ini"]
+    ini = Ini(path)
+    if path is None:
+        return convert(driver, options, CONSTANTS), ini
+    if ini.get("grid", "swspatialorder") not in (None, "2"):
+        raise dephy.DephyError(
+            f"{path} does not have swspatialorder=2, which MicroHH's surface layer needs:"
+            " start from the file of a large-eddy run"
+        )
+    own = {name: (key, ini.get("grid", key)) for name, key in _GRID.items()}
+    run = convert(driver, common.with_own_grid(options, path, own), CONSTANTS)
+    npx, npy = (ini.get("master", key) or "1" for key in ("npx", "npy"))
+    grid = run.grid
+    rules = [("itot", grid.nx, "npx", npx), ("itot", grid.nx, "npy", npy)]
+    rules += [("jtot", grid.ny, "npy", npy), ("ktot", len(grid.z), "npx", npx)]
+    common.require_divisible(path, rules + [("jtot", grid.ny, "npx", npx)] * (npy != "1"))
+    return run, ini
+
+
+def _radiation(ini: Ini) -> str | None:
+    scheme = ini.get("radiation", "swradiation")
+    return None if scheme in (None, "0", "false") else f"swradiation={scheme}"
+
+
+def _defaults(run: Run) -> Sections:
+    """Return what the case leaves to the modeller."""
+    thl_noise, qt_noise = run.noise
+    return {
+        "master": {"npx": 1, "npy": 1},
+        "time": {"savetime": run.duration, "dt": 6, "dtmax": 60},
+        "diff": {"swdiff": "smag2"},
+        "advec": {"swadvec": "2i5"},
+        "fields": {
+            "visc": 1e-5,
+            "svisc": 1e-5,
+            "rndamp[thl]": thl_noise,
+            "rndamp[qt]": qt_noise or None,
+            "rndexp": 2,
+        },
+        "boundary": {"mbctop": "freeslip", "sbot": 0, "stop": 0},
+        "buffer": {"swbuffer": 1, "sigma": 0.00223, "beta": 2, "swupdate": 1},
+        "stats": {
+            "swstats": 1,
+            "sampletime": min(60 if run.duration <= 3600 else 300, run.duration),
+        },
+    }
+
+
+def _height(
+    ini: Ini, section: str, key: str, default: float, allowed: tuple[float, float]
+) -> Sections:
+    """Return a key that is a height, unless the user's own value fits the grid."""
+    try:
+        fits = allowed[0] <= float(ini.get(section, key) or "nan") <= allowed[1]
+    except ValueError:
+        fits = False
+    return {} if fits else {section: {key: default}}
+
+
+def _merge(ini: Ini, run: Run, inputs: Inputs, radiation: bool) -> list[str]:
+    """Put the run into the .ini file, and return the user's keys that give way."""
+    grid = run.grid
+    faces = (grid.z[1:] + grid.z[:-1]) / 2
+    replaced = []
+    for keys in (
+        inputs.keys,
+        {"force": dict.fromkeys(k for k in ini.keys("force") if k not in inputs.keys["force"])},
+        {} if radiation else {"radiation": {"swradiation": None}},
+        {} if run.moist else {"fields": {"rndamp[qt]": 0 if ini.get("fields", "rndamp") else None}},
+        _height(ini, "fields", "rndz", faces[grid.noise_levels - 1], (0, grid.top)),
+        _height(ini, "buffer", "zstart", faces[grid.sponge - 1], (grid.top / 2, faces[-2])),
+    ):
+        replaced += ini.impose(keys)
+    ini.complete(_defaults(run))
+    return replaced
+
+
+class MicroHH(dephy.Exporter):
+    """The two files that `microhh init` and `microhh run` read."""
+
+    name = "microhh"
+    description = "MicroHH large-eddy model: <case>.ini and <case>_input.nc"
+    target = "MicroHH 2, as of February 2026 (commit 736a2f5e)"
+    options = (*OPTIONS, dephy.Option("ini", Path, "your own .ini file, to put the case into"))
+    exact = (*common.EXACT, "moving-column")
+    approximated = common.APPROXIMATED
+    impossible = common.IMPOSSIBLE
+
+    def assess(self, driver: dephy.Driver, options: Mapping[str, Any]) -> Iterator[dephy.Support]:
+        run, ini = _prepare(driver, options)
+        yield common.radiation_verdict("ini", _radiation(ini))
+        if run.nudging and varies(run.nudging.rate):
+            yield dephy.Support("nudging-profile", "approximated", "its mean over the run is held")
+        surface = run.surface
+        if run.moist and not surface.prescribed_fluxes and (surface.wetness != 1).any():
+            how = (
+                "the surface's humidity is prescribed: that of the lowest initial air, plus beta"
+                " times what it lacks for saturation. The flux departs as that air changes"
+            )
+            yield dephy.Support("soil-water-stress", "approximated", how)
+            how = "for a flux of 0, the surface keeps the humidity of the lowest initial air"
+            yield dephy.Support("moisture-flux", "approximated", how)
+            yield dephy.Support("kinematic-moisture-flux", "approximated", how)
+        yield from run.verdicts  # last, since these prevail
+
+    def write(self, job: dephy.ExportJob) -> None:
+        run, ini = _prepare(job.driver, job.options)
+        inputs = Inputs(run)
+        replaced = _merge(ini, run, inputs, job.driver.setup.radiation == "on")
+        (job.folder / f"{job.stem}.ini").write_text(str(ini), encoding="utf-8", newline="\n")
+        inputs.write(job.folder / f"{job.stem}_input.nc")
+        job.settings.append(
+            f"Run microhh init {job.stem}, then microhh run {job.stem}, in a folder without the"
+            " output of an earlier run: MicroHH overwrites nothing."
+        )
+        job.settings.extend(common.remarks(job, run))
+        common.report_replaced(job, job.options["ini"], replaced)

@@ -1,0 +1,155 @@
+"""The variables of <case>_input.nc, and the keys of the .ini file that make MicroHH read them."""
+
+from pathlib import Path
+
+import numpy as np
+
+from dephy.physics import saturation_mixing_ratio, specific_humidity
+from dephy.toolkit import Array
+from dephy_adapters._les.air import Constants
+from dephy_adapters._les.conversion import Run
+from dephy_adapters._les.series import time_mean, varies
+from dephy_adapters.microhh.ini import Value
+
+CONSTANTS = Constants(cp=1005, lv=2.501e6)
+_ROTATION = 7.2921e-5  # of the Earth, in 1/s
+
+
+class Inputs:
+    """What the case settles: `keys` by section, where None must not be set, and the variables."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._init = {name: run.initial[name] for name in ("thl", "qt", "u", "v")}
+        self._timedep: dict[str, tuple[str, Array]] = {}
+        self.keys: dict[str, dict[str, Value]] = {
+            "grid": self._grid(),
+            "time": {
+                "starttime": 0,
+                "endtime": run.duration,
+                "datetime_utc": run.start.isoformat(" ", "seconds"),
+            },
+            "thermo": {
+                "swthermo": "moist",
+                "swbasestate": "anelastic",
+                "pbot": float(run.surface.pressure[0]),
+                "swtimedep_pbot": self._series("time_surface", p_sbot=run.surface.pressure),
+            },
+            "boundary": self._scalar_boundary() | self._stress(),
+            "force": self._geostrophic()
+            | self._subsidence()
+            | self._tendencies()
+            | self._nudging(),
+        }
+
+    def _series(self, axis: str, **series: Array) -> int | None:
+        """Store series that go together if one of them varies, and return their switch."""
+        if not any(map(varies, series.values())):
+            return None
+        self._timedep |= {name: (axis, values) for name, values in series.items()}
+        return 1
+
+    def _profiles(self, **profiles: Array) -> int | None:
+        """Store profiles that go together, in time only if one varies, and return their switch."""
+        if not (switch := self._series("time_ls", **profiles)):
+            self._init |= {name: values[0] for name, values in profiles.items()}
+        return switch
+
+    def _listed(self, kind: str, profiles: dict[str, Array]) -> dict[str, Value]:
+        """Store the tendencies (ls) or the targets (nudge), and return the keys that list them."""
+        varying = [f for f, values in profiles.items() if self._profiles(**{f"{f}_{kind}": values})]
+        return {
+            f"sw{kind}": 1 if profiles else None,
+            f"{kind}list": list(profiles) or None,
+            f"swtimedep_{kind}": 1 if varying else None,
+            f"timedeplist_{kind}": varying or None,
+        }
+
+    def _grid(self) -> dict[str, Value]:
+        run, grid = self._run, self._run.grid
+        return {
+            "itot": grid.nx,
+            "jtot": grid.ny,
+            "ktot": len(grid.z),
+            "xsize": grid.nx * grid.dx,
+            "ysize": grid.ny * grid.dy,
+            "zsize": grid.top,
+            "swspatialorder": 2,
+            "lat": float(run.lat[0]),
+            "lon": float(run.lon[0]),
+            "swtimedep": self._series("time_latlon", lat=run.lat, lon=run.lon),
+        }
+
+    def _scalar_boundary(self) -> dict[str, Value]:
+        run, surface = self._run, self._run.surface
+        bottom = {"thl": surface.heat_flux, "qt": surface.moisture_flux}
+        if not surface.prescribed_fluxes:
+            ts = surface.theta * CONSTANTS.exner(surface.pressure)
+            saturated = specific_humidity(saturation_mixing_ratio(surface.pressure, ts))
+            air = run.initial["qt"][0]
+            bottom = {"thl": surface.theta, "qt": air + surface.wetness * (saturated - air)}
+        keys: dict[str, Value] = {"swboundary": "surface"}
+        keys["sbcbot"] = "flux" if surface.prescribed_fluxes else "dirichlet"
+        keys["sbctop"] = "neumann"
+        varying = []
+        for name, values in bottom.items():
+            gradient = np.diff(run.initial[name][-2:]) / np.diff(run.grid.z[-2:])
+            keys |= {f"sbot[{name}]": float(values[0]), f"stop[{name}]": float(gradient[0])}
+            keys |= {f"sbcbot[{name}]": None, f"sbctop[{name}]": None}
+            if self._series("time_surface", **{f"{name}_sbot": values}):
+                varying.append(f"{name}_sbot")
+        return keys | {"swtimedep": 1 if varying else None, "timedeplist": varying or None}
+
+    def _stress(self) -> dict[str, Value]:
+        surface = self._run.surface
+        return {
+            "mbcbot": "noslip" if surface.ustar is None else "ustar",
+            "ustar": surface.ustar,
+            "z0m": surface.z0m,
+            "z0h": surface.z0h,
+            **dict.fromkeys(("swcharnock", "swconstantz0", "ubot", "vbot", "sbot_2d_list")),
+        }
+
+    def _geostrophic(self) -> dict[str, Value]:
+        run = self._run
+        if run.geostrophic is None:
+            return {}
+        # MicroHH takes any negative fc to mean that it follows from the latitude.
+        fc = -1.0 if varies(run.lat) else 2 * _ROTATION * float(np.sin(np.radians(run.lat[0])))
+        switch = self._profiles(u_geo=run.geostrophic[0], v_geo=run.geostrophic[1])
+        return {"swlspres": "geo", "fc": fc, "swtimedep_geo": switch}
+
+    def _subsidence(self) -> dict[str, Value]:
+        run = self._run
+        if run.w is None:
+            return {}
+        switch = self._profiles(w_ls=run.w)
+        return {"swwls": "mean", "swwls_mom": int(run.wind_subsidence), "swtimedep_wls": switch}
+
+    def _tendencies(self) -> dict[str, Value]:
+        return self._listed("ls", self._run.tendencies)
+
+    def _nudging(self) -> dict[str, Value]:
+        if (nudging := self._run.nudging) is None:
+            return {}
+        self._init["nudgefac"] = time_mean(nudging.rate, self._run.times)
+        return self._listed("nudge", nudging.targets)
+
+    def write(self, path: Path) -> None:
+        """Write the netCDF-4 file."""
+        import netCDF4
+
+        def store(group: netCDF4.Dataset, name: str, dims: tuple[str, ...], values: Array) -> None:
+            if dims == (name,):
+                group.createDimension(name, len(values))
+            group.createVariable(name, "f8", dims)[...] = np.ascontiguousarray(values)
+
+        with netCDF4.Dataset(path.resolve(), "w", format="NETCDF4") as file:
+            store(file, "z", ("z",), self._run.grid.z)
+            init, timedep = file.createGroup("init"), file.createGroup("timedep")
+            for name, values in self._init.items():
+                store(init, name, ("z",), values)
+            for name, (axis, values) in self._timedep.items():
+                if axis not in timedep.dimensions:
+                    store(timedep, axis, (axis,), self._run.times)
+                store(timedep, name, (axis, "z")[: values.ndim], values)
