@@ -7,8 +7,8 @@ from harness import ARCHIVE, DEPHY, finish, floor, judge, measure
 
 
 def main(out: str) -> None:
-    # The second has the most panels and the largest grids, and needs the archive's data.
-    for case in ("ARMCU/REF", "MAGIC/LEG04A")[: 1 + ARCHIVE.is_dir()]:
+    # The second is among the heaviest, and needs the archive's data.
+    for case in ("ARMCU/REF", "MAGIC/LEG14A")[: 1 + ARCHIVE.is_dir()]:
         cost = measure(*DEPHY, "report", case, "-o", out, repeat=3)
         judge(f"report {case}", cost.seconds / floor(), 12, "x floor")
     if not ARCHIVE.is_dir():

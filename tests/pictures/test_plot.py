@@ -248,3 +248,10 @@ def test_an_input_is_not_overwritten(pair, tmp_path):
     path.write_bytes(pair[0].read_bytes())
     assert "is an input" in refused("plot", path, "-o", path, "--variables", "qv")
     assert path.read_bytes() == pair[0].read_bytes()
+
+
+def test_a_file_of_another_format_overlays_its_case(samples):
+    old = samples / "dephy-v0" / "BOMEX_REF_DEF_driver.nc"
+    ax = only("qt", old, "BOMEX")
+    np.testing.assert_allclose(line(ax, old.name)[0], [17, 0], atol=1e-4)
+    np.testing.assert_allclose(line(ax, "BOMEX/REF")[0], [17, 0])

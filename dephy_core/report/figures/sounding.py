@@ -99,6 +99,8 @@ def _parcel(skew: Any, subject: Subject, air: Sounding) -> None:
     if found.cape > 0:
         free = hpa < lcl
         skew.shade_cape(hpa[free], around[free], parcel[free], facecolor="#e69f00", alpha=0.22)
+    if not skew.ax.get_ylim()[1] <= lcl <= skew.ax.get_ylim()[0]:
+        return
     celsius = air.ta[0] * (lcl / hpa[0]) ** (2 / 7) - _FREEZING
     skew.ax.plot(celsius, lcl, "_", color=style.INK, ms=14, mew=1.8, label="LCL")
 
