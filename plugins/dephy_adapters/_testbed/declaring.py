@@ -130,7 +130,9 @@ def declare_surface(
             for target, name in zip(("hfss", "hfls"), choice.fluxes, strict=True)
         )
         forcing.surface_fluxes(sensible=sensible, latent=latent)
-        if not sensible.values.any() and not latent.values.any():
+        if questions.given("surface_forcing") and not (
+            sensible.values.any() or latent.values.any()
+        ):
             records.note("the prescribed surface fluxes are all 0: are they placeholders?")
     elif beta is not None:
         forcing.soil_water_stress(beta)
@@ -146,10 +148,8 @@ def declare_surface(
         forcing.friction_velocity(given)
         return
     forcing.roughness(given)
-    if records.acts("heat_rough"):
-        heat = records.series("z0h", "heat_rough")
-        if not np.allclose(heat.values, forcing["z0"].at(heat.times), atol=0):
-            forcing.series("z0h", heat)
+    if records.acts("heat_rough") and not records.is_placeholder("heat_rough"):
+        forcing.series("z0h", records.series("z0h", "heat_rough"))
 
 
 def declare_texts(job: ImportJob, texts: dict[str, str]) -> None:

@@ -18,10 +18,13 @@ _FILL_VALUES = (-999.0, -9999.0, -99999.0)  # often with no attribute that says 
 _HUGE = 1e19
 _NOISE = 1e-30  # some files hold uninitialised memory where they mean 0
 _TIME_DIMENSION = re.compile(r"time.*|t\d?|nt", re.IGNORECASE)
-_TIME_UNITS = re.compile(r"\s*([a-z]*)\s*(?:since\s+(.*?))?\s*", re.IGNORECASE | re.DOTALL)
+_TIME_UNITS = re.compile(
+    r"\s*([a-z]*)\s*(?:(?:since|from|after)\s+(.*?))?\s*", re.IGNORECASE | re.DOTALL
+)
 _SECONDS = {"": 1, "s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60}
 _SECONDS |= {"h": 3600, "hour": 3600, "d": 86400, "day": 86400}
 _LEVEL_UNITS: dict[str, Axis] = {"m": "zh", "km": "zh", "Pa": "pa", "hPa": "pa"}
+_GREGORIAN = ("", "gregorian", "standard", "proleptic_gregorian")
 _MISPRINTS = {"K/s/s": "K/s"}  # in the table of the 2015 document
 
 
@@ -61,6 +64,10 @@ class Records:
     def description(self, name: str) -> str:
         """Return what a variable is said to be."""
         return self.label(name, "long_name", "longname", "title")
+
+    def is_placeholder(self, name: str) -> bool:
+        """Return whether a variable says that it is there only because a reader demands it."""
+        return "placeholder" in self.description(name)
 
     def has(self, name: str) -> bool:
         """Return whether the file has this variable, with any value that is not missing."""
@@ -127,6 +134,8 @@ class Records:
         seconds = (self._masked(dim).ravel() * factor).round(3)
         if not (np.diff(seconds) > 0).all():
             raise DephyError(f"the times in {dim} must increase, with none missing")
+        if (calendar := self.label(dim, "calendar").lower()) not in _GREGORIAN:
+            self.note(f"{dim} has the calendar {calendar}; its dates are read as Gregorian")
         try:
             return seconds, parse_date(match[2])
         except DephyError:

@@ -81,12 +81,14 @@ class Surface:
         return fluxes[0], fluxes[1]
 
     def verdicts(self, dry: Support) -> Iterator[Support]:
-        """Yield those on moisture. `dry` is the one on no evaporation without prescribed fluxes."""
+        """Yield what follows from the switch. `dry` is for a surface without fluxes that is dry."""
         if self.forcing == "fluxes":
             yield Support("interactive-moisture", "impossible", f"{_ONE_SWITCH}; it would be 0")
             if self.beta == 0:
                 yield Support("soil-water-stress", "exact")
             return
+        if self.forcing == "ts":
+            yield Support("skin-temperature", "approximated", "the prescribed one stands for it")
         for feature in _MOISTURE:
             if self.beta == 0:
                 yield Support(feature, dry.level, dry.text)

@@ -57,7 +57,7 @@ def _flagged(source: Source, quantity: str, vertical: bool) -> list[str]:
     """Return the variables that the flags choose for a quantity, in the preferred form."""
     records, attrs, letter = source.records, source.attrs, next(iter(ADVECTED[quantity]))
     # These flags name the quantity and leave the variable open.
-    general = attrs.flag(f"tend_{letter}" if attrs.documented else f"forc_{letter}")
+    general = attrs.flag(f"tend_{letter}") or attrs.flag(f"forc_{letter}")
     forms = []
     for prefix in ADVECTED[quantity]:
         names = [f"{prefix}adv{part}" for part in PARTS]
@@ -96,7 +96,7 @@ def _parts(source: Source, names: list[str], raised: list[str], vertical: bool) 
     chosen = list(filter(records.acts, chosen))
     if vertical and twice and chosen:
         why = f"{'+'.join(chosen)} holds vertical advection, which the vertical velocity gives too"
-        source.questions.ask("advection", why)
+        source.questions.ask("advection", f"{why} (vertical=none would settle it too)")
     return chosen
 
 

@@ -1,7 +1,7 @@
 """What the three dialects that are written have in common."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, ClassVar
 
 import numpy as np
@@ -136,7 +136,8 @@ class Dialect:
             "radiation": "on" if setup.radiation == "on" else None,
             "qadv_units": "kg/kg/s",
         }
-        dates = {"startDate": _stamp(metadata.start), "endDate": _stamp(metadata.end)}
+        end = metadata.start + timedelta(seconds=metadata.duration)  # whatever the case's calendar
+        dates = {"startDate": _stamp(metadata.start), "endDate": _stamp(end)}
         return NetcdfFile(
             {"time": NetcdfVariable(("time",), self.column.times, clock)}
             | variables

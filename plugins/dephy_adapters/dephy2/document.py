@@ -40,8 +40,6 @@ class Document(Dialect):
         ):
             if not all(is_steady(fields[name].values) for name in names if name in fields):
                 yield Support(feature, "approximated", "its first value is held")
-        if self.surface.forcing == "ts":
-            yield Support("skin-temperature", "approximated", "ts stands for it")
 
     def write(self, job: ExportJob) -> None:
         column = self.column

@@ -101,7 +101,7 @@ class Lmdz(Dialect):
                 )
             )
             job.settings.append(
-                f"The levels left out change no profile by more than {error:.2%} of its range."
+                f"The levels left out change no profile by more than {error:.1g} of its range."
             )
         variables = self.gridded("nlev", profiles | self._surface())
         for name, half in (("height_h", heights), ("pressure_h", pressures)):

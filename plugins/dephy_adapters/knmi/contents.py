@@ -14,6 +14,7 @@ from dephy_adapters.knmi import layout
 SWITCH_TIME = 1.0
 """When a nudging target takes the place of the initial state in the records, in s."""
 _SOIL_LAYERS = np.array([0.07, 0.21, 0.72, 1.89])  # m, as in the IFS
+_SOURCES = {"mom_rough": ["z0"], "heat_rough": ["z0h"], "t_skin": ["ts_forc", "tskin", "ts"]}
 _SOIL = {"field_capacity": 0.32275, "wilting_point": 0.1715}
 
 
@@ -120,6 +121,9 @@ def contents(column: Column) -> NetcdfFile:
         values[name] = np.arange(1, size + 1, dtype=np.int32)
     clock = {"units": f"seconds since {start.isoformat(' ')}", "long_name": "time"}
     variables = {"time": NetcdfVariable(("time",), column.times, clock)}
+    given = column.driver.fields.keys()
     for name, (dims, units, meaning) in layout.LAYOUT.items():
+        if name in _SOURCES and given.isdisjoint(_SOURCES[name]):
+            meaning += " (a placeholder)"
         variables[name] = NetcdfVariable(dims, values[name], {"units": units, "long_name": meaning})
     return NetcdfFile(variables, descriptive_attributes(column.driver, _answers(column)) | _SOIL)

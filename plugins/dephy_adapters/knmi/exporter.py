@@ -13,6 +13,7 @@ from dephy_adapters.knmi.namelist import namelist
 
 NAMELIST = "namoptions.testbed"
 _NUDGINGS = ("temperature-nudging", "humidity-nudging", "wind-nudging")
+_FIRST_VALUE = "the file has the series, but DALES keeps the first value"
 _EVERYWHERE = "DALES nudges at one rate at all levels"
 
 
@@ -34,7 +35,7 @@ class KnmiExporter(Exporter):
     )
     approximated = {
         "moisture-roughness": "DALES uses the roughness length for heat",
-        "varying-roughness": "the file has the series, but DALES keeps the first value",
+        "varying-roughness": _FIRST_VALUE,
         "moving-column": "the file has the track, but DALES stays at its first point",
         "initial-liquid": "DALES subtracts Lv ql / cp from theta without the Exner factor",
         "initial-ice": "DALES adds it to the total water, but leaves it out of thetal",
@@ -92,6 +93,8 @@ def _nudging(driver: Driver) -> Iterator[Support]:
 def _surface(surface: Surface) -> Iterator[Support]:
     fields = surface.column.driver.fields
     yield from surface.verdicts(dry=Support("", "exact"))
+    if "alb" in fields and not is_steady(fields["alb"].values):
+        yield Support("albedo", "approximated", _FIRST_VALUE)
     usual = f"DALES needs a roughness length, and is given {surface.roughness:g} m"
     yield Support("interactive-momentum", "approximated", usual)
     if surface.forcing != "fluxes":

@@ -79,7 +79,7 @@ class KnmiImporter(Importer):
         declaring.declare_surface(job, records, questions, surface)
         _declare_radiation(job, records, radiation, surface)
         records.mark_used("pressure_h", "presh", *_HALF_HEIGHTS)
-        left = (name for name in records.unused() if "placeholder" not in records.description(name))
+        left = (name for name in records.unused() if not records.is_placeholder(name))
         if names := ", ".join(left):
             records.note(f"left out: {names}")
 
@@ -189,7 +189,7 @@ def _declare_radiation(
 ) -> None:
     forcing = job.forcing
     forcing.radiation(mode)
-    if surface.temperature and surface.forcing != "ts":
+    if surface.temperature and surface.forcing != "ts" and not records.is_placeholder("t_skin"):
         skin = records.series("tskin", surface.temperature)
         if mode == "on" and surface.forcing == "fluxes":
             forcing.radiative_surface_temperature(replace(skin, name="ts_forc"))

@@ -39,7 +39,7 @@ def namelist(column: Column) -> dict[str, dict[str, Any]]:
             "lcoriol": column.on("ug"),
             "lmomsubs": column.acts("wa") or column.acts("wap"),
             # The default sponge pulls the wind to the geostrophic one, so to rest if there is none.
-            "igrw_damp": 2 if column.on("ug") else 3,
+            **({} if column.on("ug") else {"igrw_damp": 3}),
             "iradiation": _RRTMG if driver.setup.radiation == "on" else 0,
         },
         # This group is read later, and its keys win over those of &PHYSICS.
