@@ -118,7 +118,7 @@ def test_all_that_the_document_leaves_open_is_asked_at_once(load):
 )
 def test_total_horizontal_and_vertical_advection(flags, expected, load):
     parts = {"tadv": 3e-5 * ONES, "tadvh": 1e-5 * ONES, "tadvv": 2e-5 * ONES, "w": -0.01 * ONES}
-    parts["thadvv"] = -2e-5 * ONES
+    parts["thadvv"] = -2e-5 * ONES if "thadvv" in flags else None
     attrs = MUSC | dict.fromkeys(flags.split(), 1)
     if expected is None:
         assert asked(load, attrs, **parts) == {"advection"}
