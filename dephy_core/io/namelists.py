@@ -31,9 +31,9 @@ _OUTSIDE = re.compile(
 )
 _INSIDE = re.compile(
     rf"""(?P<comment>!.*)|(?P<space>\s+)|(?P<comma>,)
-    |(?P<end>/|[&$](?i:end)\b|[&$](?!\w))|(?P<group>[&$]\w+)
+    |(?P<end>/|[&$](?i:end)\b|[&$](?=\s))|(?P<group>[&$]\w+)
     |(?P<key>{_KEY.pattern})\s*=
-    |(?P<value>(?:\d+\*)?(?:(?:'[^'\n]*')+|(?:"[^"\n]*")+|\([^()\n]{{1,80}}\))|[\w.+*:@{{}}-]+)""",
+    |(?P<value>(?:\d+\*)?(?:(?:'[^'\n]*')+|(?:"[^"\n]*")+|\([^()\n]{{1,80}}\))|[\w.+*:-]+)""",
     re.ASCII | re.VERBOSE,
 )
 _LITERAL = re.compile(r"""[-+.\d'"(].*|[tf]|true|false|nan|inf(inity)?""", re.IGNORECASE)

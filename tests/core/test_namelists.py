@@ -109,6 +109,7 @@ def test_a_file_as_people_save_it(tmp_path, encoding, newline):
         ("&a\n x=1\n/\n y=2\n", "line 4 sets a key outside"),
         ("&a\n x=1/2\n/\n", "line 2 has a / in a value"),
         ("&a\n x=1\n y 2\n/\n", "line 3 has 'y'"),
+        ("&a\n x=${N}\n/\n", "line 2 has a stray '.'"),
         ("&a\n 3\n/\n", "line 2 has '3'"),
         ("&a\n =3\n/\n", "line 2 has a stray '='"),
         ("&a\n x=\u201cone\u201d\n/\n", "line 2 has a stray"),

@@ -11,14 +11,16 @@ from dephy.toolkit import read_namelist, write_namelist
 
 def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     if isinstance(value, Mapping):
+        starts = getattr(value, "start_index", {})
         for part, each in value.items():
-            yield from _leaves(f"{name}%{part}" if name else part, each)
+            placed = (starts[part], each) if part in starts else each
+            yield from _leaves(f"{name}%{part}" if name else part, placed)
     else:
         yield name.upper(), value
 
 
 def _read(path: Path) -> dict[str, dict[str, Any]]:
-    """Return the groups of a file, with each component of a derived type as a key."""
+    """Return the groups of a file, with components as keys, and arrays with their first index."""
     return {name.upper(): dict(_leaves("", keys)) for name, keys in read_namelist(path).items()}
 
 

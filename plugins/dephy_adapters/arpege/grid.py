@@ -11,9 +11,12 @@ from dephy.toolkit import Array, read_text
 
 MOST_LAYERS = 999  # the converter's field names number a level with three digits
 DEFAULT = "100 layers, 10 m thick at the ground and 5.5 % thicker each, up to 36 km and then 0 Pa"
+_MOST_CHARACTERS = 200_000
 _TOP = 0.1  # Pa: the least pressure of a half level
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d{1,2})?")
-_HEADER = re.compile(r"v?ah?\W*(pa\W+)?v?bh?\W*", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d*)?|\.\d+)([eEdD][-+]?\d{1,2})?")
+# Comments and invisible characters. A spreadsheet's #N/A or #REF! is a lost level, and no comment.
+_IGNORED = re.compile(r"(!|#(?!N/A|[A-Z/0]{3,9}[!?]))[^\r\n]*|[\ufeff\u200b\u200e\u200f]")
+_HEADER = re.compile(r"v?ah?\W{1,9}(pa\W{1,9})?v?bh?\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +47,25 @@ def default_grid() -> Grid:
     return Grid((pressure - 101325 * b).round(3) + 0.0, b.round(8), "(the default)")
 
 
-def _cells(line: str) -> list[str]:
-    """Return the two cells of a line. A comma is decimal where something else separates them."""
+def _cells(line: str, points: bool) -> list[str]:
+    """Return the cells of a line. A comma is decimal only in a file without decimal points."""
     line = re.sub(r"""["']""", "", line).replace("\N{MINUS SIGN}", "-").strip(" ,;")
     cells = re.split(r"\s*[;|]\s*|,?\s+", line)
-    if len(cells) == 2:
-        return [cell.strip(",") if "." in cell else cell.replace(",", ".") for cell in cells]
+    if len(cells) == 2 and not points:
+        return [cell.replace(",", ".") for cell in cells]
     return re.split(r"[\s,;]+", line)
 
 
 def _rows(text: str) -> dict[int, list[float]]:
     """Return A and B by line number."""
     rows: dict[int, list[float]] = {}
+    text = _IGNORED.sub("", text)
+    points = "." in text
     for number, whole in enumerate(re.split(r"\r*\n|\r", text), 1):
-        line = " ".join(re.sub("[#!].*|[\ufeff\u200b\u200e\u200f]", "", whole[:1000]).split())
+        line = " ".join(whole.split())
         if not line.strip("\"' ,;") or (not rows and _HEADER.fullmatch(line.strip("\"'"))):
             continue
-        cells = _cells(line)
+        cells = _cells(line, points)
         if len(cells) != 2 or not all(map(_NUMBER.fullmatch, cells)):
             raise DephyError(f"line {number} is {line!r:.60}, and not the two numbers A B")
         rows[number] = [float(cell.lower().replace("d", "e")) for cell in cells]
@@ -96,6 +101,8 @@ def read_grid(path: Path) -> Grid:
     """Read a file with the line `A B` for each half level."""
     text = read_text(path)
     try:
+        if len(text) > _MOST_CHARACTERS:
+            raise DephyError(f"the limit is {_MOST_CHARACTERS:,} characters")
         return _checked(_rows(text), path.name)
     except DephyError as error:
         raise DephyError(f"{path} is not a usable grid file: {error}") from None

@@ -105,7 +105,7 @@ def _land(run: Run, edits: Edits) -> None:
     edits.set("NAM_PGD_SCHEMES", CNATURE="TSZ0")
     edits.set("NAM_FRAC", XUNIF_NATURE=1.0, LECOCLIMAP=True)
     edits.remove("NAM_ISBA", "YCLAY*", "YSAND*", "YCTI*", "YSOC*", "YPERM*")
-    edits.set("NAM_ISBA", dict.fromkeys(edits.found("NAM_ISBA", "LTR_ML"), False))
+    edits.set("NAM_ISBA", LTR_ML=False)
     edits.set("NAM_ISBA", CISBA="2-L", CPHOTO="NON", NGROUND_LAYER=2, NPATCH=1, XUNIF_RUNOFFB=0.5)
     edits.set("NAM_ISBA", XUNIF_CLAY=0.1 if dry else 1.0, XUNIF_SAND=0.1 if dry else 0.0)
     water = -10.0 if dry else 0.0  # a soil wetness index: 0 is the wilting point

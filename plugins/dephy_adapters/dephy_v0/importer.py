@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from dephy import VARIABLES, DephyError, Extrapolation, Field, Importer, ImportJob, Option, physics
+from dephy import VARIABLES, DephyError, Extrapolation, Field, Importer, ImportJob, Option
 from dephy.toolkit import NetcdfFile, parse_date
 from dephy_adapters._prescribed.column import is_steady
 from dephy_adapters.dephy_v0 import names
 from dephy_adapters.dephy_v0.contents import Contents
 from dephy_adapters.dephy_v0.forcings import SURFACE_FORCINGS, SURFACE_TYPES, Forcings
+from dephy_adapters.dephy_v0.pressure import recipe
 
 _NIL_BY_DEFAULT = ("ql", "qi", "rl", "ri", "tke")
-_COLUMN = ("pa", "theta", "qv")
 _LARGEST_FRACTION = 1.5  # a relative humidity that never exceeds this is not in %
 
 
@@ -56,21 +56,11 @@ class Version0Importer(Importer):
         above = levels <= ground if profile.axis == "pa" else levels >= 0
         scm.levels(levels[above], VARIABLES[str(profile.axis)].units)
         contents = Contents(job)
-        if _has_dry_pressure(job):
+        if recipe(contents).dry:
             scm.dry_pressure()
         if "time" in job.netcdf.variables:
             times, duration = contents.times("time"), _duration(job, contents)
             scm.times([0, *times[(times > 1e-3) & (times < duration - 1e-3)], duration])
-
-
-def _has_dry_pressure(job: ImportJob) -> bool:
-    """Return whether the file's pressure leaves out water vapour, as the community's tool did."""
-    if not all(name in job.initial and job.initial[name].axis == "zh" for name in _COLUMN):
-        return False
-    pa, theta, qv = (job.initial[name].values[0] for name in _COLUMN)
-    zh, ps = np.asarray(job.initial["pa"].levels)[0], job.initial["ps"].values[0]
-    dry, moist = (np.abs(physics.pressure_from_theta(zh, theta, q, ps) - pa).max() for q in (0, qv))
-    return bool(dry < 0.1 * moist)
 
 
 def _duration(job: ImportJob, contents: Contents) -> float:
@@ -101,8 +91,10 @@ def _state(job: ImportJob, contents: Contents) -> None:
     if not contents.has("ps"):
         raise DephyError("it has no ps, the surface pressure")
     job.initial.surface_pressure(contents.values("ps")[0], "Pa")
+    derived = recipe(contents).derived
     for name in filter(contents.has, (*names.FORCED, *_NIL_BY_DEFAULT)):
-        if (field := contents.field(name)).values.any() or name not in _NIL_BY_DEFAULT:
+        field = contents.field(name)
+        if name not in derived and (field.values.any() or name not in _NIL_BY_DEFAULT):
             job.initial.profile(name, field)
     if any(map(contents.has, names.HUMIDITIES)):
         contents.skip("hur")
