@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dephy.toolkit import Array
 from dephy_orchidee.clock import FRACTIONS, HOUR, Axis, Position
 
 _NOISE = 600.0  # s: clouds, a tilted sensor or a hill on the horizon shift a real series this much
@@ -18,16 +19,17 @@ class Cause:
     """The hours by which the stamps are ahead of UTC."""
     position: Position
 
-    def describe(self, axis: Axis) -> str:
+    def describe(self, axis: Axis, applied: float = 0.0) -> str:
         """Say what the stamps are, where that is not what the axis says."""
-        parts = [f"are local time, UTC{self.zone:+g}"] * bool(self.zone)
+        clock = f"are local time, UTC{self.zone:+g}" if self.zone else "are UTC"
+        parts = [clock] * (self.zone != applied)
         if self.position != axis.position:
             parts.append(f"mark the {self.position} of their intervals, not the {axis.position}")
         return f"the stamps {', and '.join(parts)}"
 
-    def options(self, applied: float = 0.0) -> str:
-        """Return the options of `convert` that mend it, after an offset already applied."""
-        offset = f"--utc-offset {self.zone + applied:g} " * bool(self.zone or applied)
+    def options(self) -> str:
+        """Return the options of `convert` that mend it."""
+        offset = f"--utc-offset {self.zone:g} " * bool(self.zone)
         return f"{offset}--position {self.position}"
 
 
@@ -36,29 +38,36 @@ def tolerance(step: float) -> float:
     return max(_NOISE, step / 4)
 
 
-def causes(shift: float, axis: Axis, lon: float | None) -> list[Cause]:
+def _zones(lon: float | None) -> list[float]:
+    """Return the offsets from UTC that a clock at this longitude may have."""
+    if lon is None:
+        return [0.0]
+    solar = ((lon + 180) % 360 - 180) / 15
+    whole = [float(zone) for zone in range(-12, 15) if -1.6 < zone - solar < 3.1]
+    return sorted({0.0, *whole, *(zone for zone in _ODD_ZONES if abs(zone - solar) < 1.2)})
+
+
+def causes(shift: float, axis: Axis, lon: float | None, applied: float = 0.0) -> list[Cause]:
     """Return the readings that explain a shift, the likeliest first.
 
-    `lon` is a site's longitude. A grid has none, and no one time zone is likely for it.
+    `lon` is a site's longitude; a wide grid has none, and no time zone is likely for it.
+    `applied` is the hours that have been taken off the stamps already.
     """
-    zones = [0.0]
-    if lon is not None:
-        solar = ((lon + 180) % 360 - 180) / 15
-        zones += [z for z in (*range(-12, 15), *_ODD_ZONES) if z and -1.6 < z - solar < 3.1]
-    scored = []
-    for zone in zones:
+    doubts = {}  # in seconds of misfit
+    for zone in _zones(lon):
         for position, fraction in FRACTIONS.items():
-            expected = zone * HOUR + (fraction - FRACTIONS[axis.position]) * axis.step
+            moved = fraction - FRACTIONS[axis.position]
+            expected = (zone - applied) * HOUR + moved * axis.step
             miss = abs((shift - expected + 12 * HOUR) % (24 * HOUR) - 12 * HOUR)
             if expected and miss <= tolerance(axis.step):
-                doubt = (
-                    600 * bool(zone) + 450 * (zone in _ODD_ZONES) + 60 * (position != axis.position)
-                )
-                scored.append((miss + doubt, Cause(float(zone), position)))
-    return [cause for _, cause in sorted(scored, key=lambda pair: pair[0])]
+                doubt = 600 * (zone != applied) + 200 * (zone in _ODD_ZONES)
+                # Centred stamps are often so only by default; the others were declared.
+                doubt += bool(moved) * (60 if axis.position == "centre" else 300)
+                doubts[Cause(zone, position)] = miss + doubt
+    return sorted(doubts, key=doubts.__getitem__)
 
 
-def follows_longitude(shifts: dict[int, float], lons: np.ndarray, factor: float) -> bool:
+def follows_longitude(shifts: dict[int, float], lons: Array, factor: float) -> bool:
     """Return whether each point's shift is `factor` times its solar time's lead on UTC."""
     lead = factor * ((lons[list(shifts)] + 180) % 360 - 180) / 15 * HOUR
     miss = (np.array(list(shifts.values())) - lead + 12 * HOUR) % (24 * HOUR) - 12 * HOUR

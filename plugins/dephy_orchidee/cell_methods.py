@@ -68,7 +68,8 @@ def as_meant(file: File, variable: Variable) -> Timing:
     axes = _axes(file, variable)
     axis = next(iter(axes.values()))
     entries = _ENTRY.findall(variable.text("cell_methods"))
-    timed = [e for e in entries if e[0] in axes] or [e for e in entries if "time" in e[0].lower()]
+    timed = [each for each in entries if each[0] in axes]
+    timed = timed or [each for each in entries if re.search("(?i)^t|time", each[0])]
     if not timed:
         return Timing(axis, _position_in_bounds(file, axis))
     name, method, remark = timed[0]

@@ -114,11 +114,14 @@ class Stamps:
 
 def time_variables(file: File) -> dict[str, Variable]:
     """Return the time axes of a file."""
-    return {
-        each.name: each
+    found = [
+        (each, since[1].lower() in _SECONDS)
         for each in file.numeric()
-        if len(each.dims) == 1 and _SINCE.fullmatch(each.text("units"))
-    }
+        if len(each.dims) == 1 and (since := _SINCE.fullmatch(each.text("units")))
+    ]
+    # ALMA files often count "timesteps since" a date, beside their true axis.
+    some_known = any(is_known for _, is_known in found)
+    return {each.name: each for each, is_known in found if is_known or not some_known}
 
 
 def read_stamps(file: File, variable: Variable) -> Stamps:

@@ -23,6 +23,7 @@ LOCK = NETCDFC_LOCK
 """The netCDF library is not thread-safe. The lock is xarray's, which may write our arrays."""
 
 _MARKERS = ("_FillValue", "missing_value", "Fill_value")
+_SHORT = 20_000
 _REAL_RANGE = (-999.0, 1e19)  # what lies beyond is a fill value, declared or not
 
 
@@ -138,12 +139,26 @@ def _opened(path: Path) -> Iterator[Any]:
         raise dephy.DephyError(f"cannot read {path}: it is gone or damaged ({cause})") from error
 
 
+def _stored(variable: Any, index: Any) -> Values:
+    variable.set_auto_maskandscale(False)
+    variable.set_auto_chartostring(False)
+    return np.asarray(variable[index])
+
+
 def _fetch(path: Path, name: str, index: Any) -> Values:
     with _opened(path) as dataset:
-        variable = dataset.variables[name]
-        variable.set_auto_maskandscale(False)
-        variable.set_auto_chartostring(False)
-        return np.asarray(variable[index])
+        return _stored(dataset.variables[name], index)
+
+
+def _fetcher(path: Path, variable: Any) -> Callable[[Any], Values]:
+    """Return what reads a variable. Short axes are read now, since they are asked for often."""
+    if (
+        variable.ndim <= 1
+        and 0 < variable.size <= _SHORT
+        and np.dtype(variable.dtype).kind in "iuf"
+    ):
+        return _stored(variable, ...).__getitem__
+    return partial(_fetch, path, variable.name)
 
 
 def _attributes(owner: Any) -> dict[str, Any]:
@@ -162,7 +177,7 @@ def open_file(path: toolkit.PathLike) -> File:
                 tuple(each.shape),
                 np.dtype(each.dtype).newbyteorder("="),
                 _attributes(each),
-                partial(_fetch, absolute, name),
+                _fetcher(absolute, each),
             )
             for name, each in dataset.variables.items()
         }

@@ -14,7 +14,9 @@ from dephy_orchidee.series import Series, Values
 
 X_NAMES = ("lon", "longitude", "nav_lon", "x", "west_east")
 Y_NAMES = ("lat", "latitude", "nav_lat", "y", "south_north")
-_NOT_LEVELS = ("expver", "number", "member", "ensemble", "realization", "step")
+SITES = re.compile("point|station|site|location|land", re.IGNORECASE)
+"""The names of dimensions that count places."""
+_NOT_LEVELS = re.compile(f"{SITES.pattern}|expver|number|member|ensemble|realization|step", re.I)
 _SAME_PLACE = 1e-3  # degrees
 
 
@@ -257,7 +259,7 @@ def stored_series(file: File, variable: Variable, time_dim: str, grid: Grid) -> 
     kept = [dim for dim in variable.dims if dim in (time_dim, *grid.dims)]
     lacking = [dim for dim in grid.dims if dim not in kept and file.sizes[dim] > 1]
     levels = levels_of(file, variable, time_dim, grid)
-    if lacking or len(levels) > 1 or any(dim.lower() in _NOT_LEVELS for dim in levels):
+    if lacking or len(levels) > 1 or any(map(_NOT_LEVELS.search, levels)):
         message = (
             f"it is on ({', '.join(variable.dims)}), not on ({', '.join((time_dim, *grid.dims))})"
         )

@@ -1,5 +1,6 @@
 """Open a forcing, and write what the model will see of it."""
 
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from dephy_orchidee.checking import findings, sequels
 from dephy_orchidee.defects import sentence, tell
 from dephy_orchidee.drivers import LONGEST_STEP, Run, as_model_sees
 from dephy_orchidee.files import File, Paths, listed, open_file
+from dephy_orchidee.forcing import Forcing
 from dephy_orchidee.layout import contents_of
 from dephy_orchidee.output import as_dataset, output_path, write
 from dephy_orchidee.reader import read_forcing
@@ -30,6 +32,16 @@ def open_forcing(paths: Paths, *, chunk: int | None = None) -> xr.Dataset:
     """
     forcing = read_forcing([open_file(path) for path in listed(paths)])
     return as_dataset(contents_of(forcing), chunk)
+
+
+def _require_room(forcing: Forcing, stage: Path, target: Path) -> None:
+    width = len(forcing.grid.cells) if forcing.grid.index else forcing.grid.lat.size
+    size = sum(f.series.count * width * f.series.dtype.itemsize for f in forcing.fields.values())
+    if size > (free := shutil.disk_usage(stage).free):
+        raise dephy.DephyError(
+            f"{target} would take {size / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB are free. Narrow"
+            " the run with --start and --end, or write elsewhere."
+        )
 
 
 def _tell_traps(files: Sequence[File], driver: str) -> None:
@@ -75,6 +87,7 @@ def interpolate(
     history += f", with SPREAD_PREC_SEC = {spread:g}" if spread else ""
     history += ", with LWDOWN_CONS" * lwdown_cons
     with toolkit.computing(scheduler), toolkit.staged(target.parent, inputs=inputs) as stage:
+        _require_room(seen, stage, target)
         _tell_traps(files, driver)
         write(contents_of(seen.with_history(history)), stage / target.name, chunk)
     return target

@@ -33,6 +33,7 @@ class Survey:
     """What one variable holds."""
 
     size: int
+    nonzero: int
     missing: Tally
     impossible: Tally
     negative: Tally
@@ -41,6 +42,7 @@ class Survey:
     def __add__(self, later: "Survey") -> "Survey":
         return Survey(
             self.size + later.size,
+            self.nonzero + later.nonzero,
             self.missing + later.missing,
             self.impossible + later.impossible,
             self.negative + later.negative,
@@ -48,15 +50,15 @@ class Survey:
 
     @property
     def mostly_impossible(self) -> bool:
-        """Whether so much is out of bounds that the unit must be wrong."""
-        return 2 * self.impossible.count > self.size - self.missing.count
+        """Whether so much is out of bounds that the unit must be wrong. Zeros do not tell."""
+        return 2 * self.impossible.count > max(self.nonzero - self.missing.count, 1)
 
 
 def _survey_block(series: Series, quantity: Quantity, start: int, stop: int) -> Survey:
     values = series.read(start, stop)
-    low, high = quantity.bounds
+    (low, high), nonzero = quantity.bounds, int(np.count_nonzero(values != 0))
     if low <= values.min() and values.max() <= high:
-        return Survey(values.size, Tally(), Tally(), Tally())
+        return Survey(values.size, nonzero, Tally(), Tally(), Tally())
 
     def tally(chosen: Values) -> Tally:
         record, point = divmod(int(chosen.argmax()), series.width)
@@ -64,7 +66,7 @@ def _survey_block(series: Series, quantity: Quantity, start: int, stop: int) -> 
 
     impossible = (values < low - quantity.slack) | (values > high)
     negative = (values < low) & ~impossible
-    return Survey(values.size, tally(np.isnan(values)), tally(impossible), tally(negative))
+    return Survey(values.size, nonzero, tally(np.isnan(values)), tally(impossible), tally(negative))
 
 
 def survey(

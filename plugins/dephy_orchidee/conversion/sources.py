@@ -21,7 +21,7 @@ from dephy_orchidee.conversion.site_table import open_table
 from dephy_orchidee.defects import DefectError, tell
 from dephy_orchidee.files import File, Variable, in_memory, open_file
 from dephy_orchidee.forcing import Field
-from dephy_orchidee.grid import Grid, coordinate, levels_of
+from dephy_orchidee.grid import SITES, Grid, coordinate, levels_of
 from dephy_orchidee.reader import Part, grid_of, join, require_same_grid
 from dephy_orchidee.variables import ALMA, QUANTITIES
 
@@ -38,13 +38,14 @@ def _is_netcdf(path: Path) -> bool:
 
 def _at_site(file: File, lat: float, lon: float) -> File:
     """Return a site's file with the coordinates that the user gives."""
-    variables = dict(file.variables)
+    variables, dims = dict(file.variables), tuple(filter(SITES.search, file.sizes))[:1]
     for word, value, side in (("latitude", lat, "north"), ("longitude", lon, "east")):
         while old := coordinate(replace(file, variables=variables, attrs={}), word):
             if np.prod(old.shape) > 1:
                 raise dephy.DephyError(f"{file.path} has several points; leave out --lat and --lon")
             del variables[old.name]
-        variables[word] = in_memory(word, (), np.array(float(value)), units=f"degrees_{side}")
+        values = np.full([file.sizes[dim] for dim in dims], float(value))
+        variables[word] = in_memory(word, dims, values, units=f"degrees_{side}")
     return replace(file, variables=variables)
 
 

@@ -10,7 +10,15 @@ from dephy_orchidee.clock import DAY, HOUR, as_text, duration
 from dephy_orchidee.defects import counted
 from dephy_orchidee.series import Values
 
-_WHOLE = ("TIMESTAMP_START", "TIMESTAMP_END", "TIMESTAMP", "datetime", "date_time", "date time")
+_WHOLE = (
+    "TIMESTAMP_START",
+    "TIMESTAMP_END",
+    "TIMESTAMP",
+    "valid_time",
+    "datetime",
+    "date_time",
+    "date time",
+)
 _LAYOUTS = (
     *((name,) for name in _WHOLE),
     ("date", "time"),

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import dephy
-from dephy_orchidee.causes import causes, tolerance
-from dephy_orchidee.clock import Position
+from dephy_orchidee.causes import tolerance
+from dephy_orchidee.clock import FRACTIONS, Position
 from dephy_orchidee.conversion.sources import Sources
 from dephy_orchidee.daylight import Daylight
 from dephy_orchidee.defects import tell
@@ -17,6 +17,7 @@ from dephy_orchidee.forcing import Field
 from dephy_orchidee.reader import Part
 from dephy_orchidee.variables import ALMA
 
+_SHORTEST_TELLING_STEP = 1800  # s: the sun cannot tell apart the ends of a shorter one
 _ECMWF_FLUXES = ("ssrd", "msdwswrf", "avg_sdswrf")
 _INGREDIENTS = {
     "SWdown": ("DIR_SWdown",),
@@ -40,16 +41,19 @@ def _part(sources: Sources, name: str) -> Part:
     return next(sources.used[each].part for each in names if each in sources.used)
 
 
-def _by_the_sun(sources: Sources, shortwave: Field, path: object) -> Position:
-    shift = Daylight(shortwave, sources.grid).shift()
+def _by_the_sun(sources: Sources, shortwave: Field, file: File) -> Position:
+    shift, step = Daylight(shortwave, sources.grid).shift(), shortwave.axis.step
     position: Position = "centre"
     reason = "as the driver would"
-    if shift is not None and abs(shift.overall) <= tolerance(shortwave.axis.step):
-        reason = "which fits the sun"
-    elif shift is not None and (likely := causes(shift.overall, shortwave.axis, None)):
-        position, reason = likely[0].position, "which fits the sun"
+    if shift is not None and step >= _SHORTEST_TELLING_STEP:
+        misses = {p: abs(shift.overall - (f - 0.5) * step) for p, f in FRACTIONS.items()}
+        if _is_tower(file):
+            del misses["centre"]  # a logger stamps one end
+        best = min(misses, key=lambda each: (misses[each], each != "centre"))
+        if misses[best] <= tolerance(step):
+            position, reason = best, "which fits the sun"
     tell(
-        f"{path} does not say where the stamps stand in the intervals of its radiation. They are"
+        f"{file.path} does not say where its stamps stand in their intervals. They are"
         f" taken for the {position}, {reason}; --position says otherwise."
     )
     return position
@@ -63,7 +67,7 @@ def _flux_position(sources: Sources, shortwave: Field) -> Position:
         return "start"
     if part.variable.name.lower() in _ECMWF_FLUXES:
         return "end"
-    return _by_the_sun(sources, shortwave, part.file.path)
+    return _by_the_sun(sources, shortwave, part.file)
 
 
 def positioned(sources: Sources, fields: Mapping[str, Field]) -> dict[str, Field]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import dephy
 from dephy import Finding
+from dephy_orchidee import units
 from dephy_orchidee.heights import DEFAULTS, WAYS, coefficients, height_names, level_height
 from dephy_orchidee.reader import CONVERT, driver_names, missing_variable
 from dephy_orchidee.rules.inspection import Inspection
@@ -88,4 +89,12 @@ def no_height(seen: Inspection) -> Iterator[Finding]:
             yield Finding(f"the driver ignores it, and uses {used[0]}", name, remedy=remedy)
 
 
-RULES = (absent, shadowed, wrong_units, packed, height, no_height)
+@dephy.rule("co2", "note", "Give it in ppmv. The model's CO2 is the parameter ATM_CO2.")
+def carbon_dioxide(seen: Inspection) -> Iterator[Finding]:
+    """`CO2air`, which the driver never reads, is not in ppmv."""
+    variable = seen.file.variables.get("CO2air")
+    if variable is not None and not units.is_own(variable.text("units"), ALMA["CO2air"]):
+        yield Finding(f"the unit is {variable.text('units')!r}, not ppmv", "CO2air")
+
+
+RULES = (absent, shadowed, wrong_units, packed, height, no_height, carbon_dioxide)

@@ -46,7 +46,7 @@ def explain_shift(daylight: Daylight, shift: Shift, applied: float = 0.0) -> Fin
     if abs(seconds) <= tolerance(axis.step):
         return None
     local = np.ptp((lons - lons[0] + 180) % 360) < _ONE_ZONE
-    likely = causes(seconds, axis, float(lons[0]) if local else None)
+    likely = causes(seconds, axis, float(lons[0]) if local else None, applied)
     message = f"it comes {_signed(seconds)} the sun ({seconds / HOUR:+.2f} h)"
     finding = Finding(message, "SWdown", value=seconds / HOUR, code="time-shift")
     if abs(seconds) <= _SLIGHT:
@@ -61,11 +61,11 @@ def explain_shift(daylight: Daylight, shift: Shift, applied: float = 0.0) -> Fin
         offset = round(2 * (seconds / HOUR + applied)) / 2
         remedy = f"If the clock is at fault, run `dephy orchidee convert --utc-offset {offset:g}`."
         return replace(finding, message=message, remedy=remedy if offset != applied else "")
-    message += f"; probably {likely[0].describe(axis)}"
-    remedy = f"Run `dephy orchidee convert {likely[0].options(applied)}` on the original."
+    message += f"; probably {likely[0].describe(axis, applied)}"
+    remedy = f"Run `dephy orchidee convert {likely[0].options()}` on the original."
     if len(likely) > 1:
-        remedy += f" The sun fits {likely[1].options(applied)} too: ask the data's source."
-    code = "time-shift" if likely[0].zone else "interval-position"
+        remedy += f" The sun fits {likely[1].options()} too: ask the data's source."
+    code = "time-shift" if likely[0].zone != applied else "interval-position"
     return replace(finding, message=message, remedy=remedy, code=code)
 
 
