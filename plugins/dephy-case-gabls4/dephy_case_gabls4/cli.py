@@ -77,7 +77,8 @@ def check(
     """Find what the organisers would have to repair in a submission."""
     from dephy.toolkit import show_reports
 
-    show_reports(gabls4.check(*paths, strict=strict, scheduler=scheduler), as_json=as_json)
+    reports = gabls4.check(*paths, strict=strict, scheduler=scheduler)
+    show_reports(reports, as_json=as_json, noun="report")
 
 
 def compare(

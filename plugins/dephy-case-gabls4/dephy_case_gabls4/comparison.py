@@ -65,21 +65,24 @@ def _labels(groups: Sequence[Group]) -> list[str]:
 
 
 def _members(paths: Sequence[PathLike]) -> tuple[list[Member], list[str]]:
-    """Return the submissions that have something to show, and what could not be used."""
+    """Return the submissions that have something to show, and what the user should know."""
     groups, failures = gather(paths)
     for path in (Path(path) for path in paths if Path(path) in failures):
         raise DephyError(failures[path])
-    members, unused = [], list(failures.values())
+    members, remarks = [], list(failures.values())
     for group, label in zip(groups, _labels(groups), strict=True):
         reports = check_group(group, kinds=("time", "meanprofile", "instprofile"))
-        unused += [report.failure for report in reports if report.failure]
+        remarks += [report.failure for report in reports if report.failure]
         if any(file.series or file.profiles for file in group.files):
             members.append(Member(label, group, reports))
         else:
-            unused.append(f"{label} has no series or profile that can be read, and is left out")
+            remarks.append(f"{label} has no series or profile that can be read, and is left out")
     if not members:
-        raise DephyError(f"nothing to compare: {'; '.join(unused) or 'no submission is given'}")
-    return members, unused
+        raise DephyError(f"nothing to compare: {'; '.join(remarks) or 'no submission is given'}")
+    stages = {part for member in members for part in member.group.owner.split("_")}
+    if {"stage2", "stage3"} <= stages:
+        remarks.append("the ensemble mixes stages 2 and 3, which are different cases")
+    return members, remarks
 
 
 def _write_table(path: Path, rows: Sequence[Summary]) -> None:
@@ -132,8 +135,8 @@ def compare(*paths: PathLike, folder: PathLike, day: float = 5, night: float = 1
     """
     if not (0 <= day <= 35 and 0 <= night <= 35):
         raise DephyError(f"day and night are hours from 0 to 35, not {day:g} and {night:g}")
-    members, unused = _members(paths)
-    for text in unused:
+    members, remarks = _members(paths)
+    for text in remarks:
         warnings.warn(text, DephyWarning, stacklevel=2)
     with np.errstate(all="ignore"):
         rows = [member.summary(day, night) for member in members]
@@ -162,7 +165,7 @@ def compare(*paths: PathLike, folder: PathLike, day: float = 5, night: float = 1
             day=figures.period(day),
             night=figures.period(night),
             richardson=numerics.RICHARDSON_METHOD,
-            unused=[_printable(text) for text in unused],
+            remarks=[_printable(text) for text in remarks],
             table=TABLE,
         )
         (stage / PAGE).write_text(page, encoding="utf-8")

@@ -114,7 +114,7 @@ class Member:
         if th is None or speed is None:
             return np.nan
         wind = numerics.interpolate(*speed, th[0])[np.newaxis]
-        return float(numerics.height_from_richardson(th[0], th[1][np.newaxis], wind, 0 * wind)[0])
+        return float(numerics.richardson_height(th[0], th[1][np.newaxis], wind)[0])
 
     def summary(self, day: float, night: float) -> Summary:
         """Return its row of the table."""

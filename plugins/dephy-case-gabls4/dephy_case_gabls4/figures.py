@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from dephy_case_gabls4.table import TOWER, WINDOW
 
 # Names are text: a $ in one starts no formula.
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9}
+_LEGEND_COLUMNS = 3
 _BAND = "0.87"
 _TIME_LABEL = "hours since 11 December 2009, 00 UTC"
 _SURFACE = {
@@ -62,9 +64,15 @@ def _figure(
     if len(members) > 1:
         handles += [Line2D([], [], color="k", linewidth=0.7), Patch(color=_BAND)]
         labels += ["ensemble mean", "ensemble range"]
-    figure = Figure(figsize=(11, height + 0.2 * (len(labels) // 4 + 1)), layout="constrained")
-    axes = figure.subplots(rows, columns, squeeze=False)
-    legend = figure.legend(handles, ["-"] * len(labels), loc="outside lower center", ncols=4)
+    # Margins are fixed, in inches: a layout engine would double the time that drawing takes.
+    below = 0.7 + 0.2 * math.ceil(len(labels) / _LEGEND_COLUMNS)
+    figure = Figure(figsize=(11, height + below))
+    total = figure.get_figheight()
+    margins = {"left": 0.065, "right": 0.98, "bottom": below / total, "top": 1 - 0.3 / total}
+    gaps = {"wspace": 0.07 * columns, "hspace": 0.6 / (height / rows - 0.5)}
+    axes = figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | gaps)
+    blanks = ["-"] * len(labels)
+    legend = figure.legend(handles, blanks, loc="lower center", ncols=_LEGEND_COLUMNS)
     legend.set_frame_on(False)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)  # only now, since legends drop labels that start with _

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import re
 import tomllib
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from dephy import DephyError, physics
+from dephy import DephyError, DephyWarning, physics
 from dephy.toolkit import PathLike, read_text, require_choice, suggest
 from dephy_case_gabls4.quantities import (
     CONSTANT_PROFILES,
@@ -232,6 +233,10 @@ def shipped_text(name: str) -> str:
     return (files("dephy_case_gabls4") / "maps" / name).read_text(encoding="utf-8")
 
 
+def _is_in_code_page(content: bytes) -> bool:
+    return b"\0" not in content and content.decode(errors="ignore").encode() != content
+
+
 def load_map(source: PathLike) -> ModelMap:
     """Return a shipped map by its name, or read a TOML file."""
     name = str(source)
@@ -245,6 +250,9 @@ def load_map(source: PathLike) -> ModelMap:
     text = re.sub(r"\r*\n|\r", "\n", read_text(source).replace("\ufeff", ""))
     if len(text) > MAX_CHARACTERS:
         raise DephyError(f"{name} has {len(text):,} characters; the limit is {MAX_CHARACTERS:,}")
+    if not text.isascii() and _is_in_code_page(Path(name).read_bytes()):
+        message = f"{name} is not UTF-8 and is read as Western European; save it as UTF-8"
+        warnings.warn(message, DephyWarning, stacklevel=2)
     try:
         return _parse(text.replace("\N{NO-BREAK SPACE}", " "), name)
     except (ValueError, RecursionError, OverflowError) as error:  # TOML's error is a ValueError

@@ -210,6 +210,14 @@ class _File:
         )
 
 
+def has_rank(section: Section, path: Path) -> bool:
+    """Return whether a file has any variable with as many dimensions as the section's have."""
+    rank = {"series": 1, "profiles": 2, "fields": 3}[section.name]
+    with netcdf.opened(path) as file:
+        data = (each for _, each in _variables(file) if each.dimensions != (each.name,))
+        return any(min(each.ndim, 3) == rank for each in data)
+
+
 def scan(section: Section, paths: Sequence[Path], *, lenient: bool) -> dict[str, list[Piece]]:
     """Return the pieces of each quantity that these files have.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,19 +21,51 @@ MAX_VALUES = 50_000_000
 """The size of the largest series or profile variable."""
 SLAB_VALUES = 8_000_000
 _BATCH_VALUES = 4 * SLAB_VALUES
+_MOST_HELD = 32
 _LARGEST_SLAB = 70_000_000
+
+
+_held: dict[Path, Any] = {}
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError, UnicodeEncodeError) as error:
+        if isinstance(error, UnicodeEncodeError) or "\\" in path.resolve().as_posix():
+            raise DephyError(
+                f"netCDF cannot open {path}: rename it, with no backslash or undecodable character"
+            ) from error
+        cause = getattr(error, "strerror", None) or error
+        raise DephyError(f"cannot read {path}: it is truncated or damaged ({cause})") from error
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
     """Open a file for reading, holding the lock."""
     require_netcdf(path)
+    with LOCK, _explained(path):
+        if path in _held:
+            yield _held[path]
+        else:
+            with netCDF4.Dataset(path.resolve()) as file:
+                yield file
+
+
+@contextmanager
+def holding(paths: Iterable[Path]) -> Iterator[None]:
+    """Keep some of these files open meanwhile: one with many variables is slow to open."""
+    own = [path for path in dict.fromkeys(paths) if path not in _held][:_MOST_HELD]
     try:
-        with LOCK, netCDF4.Dataset(path.resolve()) as file:
-            yield file
-    except (OSError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise DephyError(f"cannot read {path}: it is truncated or damaged ({cause})") from error
+        for path in own:
+            with LOCK, _explained(path):
+                _held[path] = netCDF4.Dataset(path.resolve())
+        yield
+    finally:
+        with LOCK:
+            for path in _held.keys() & set(own):
+                _held.pop(path).close()
 
 
 def is_numeric(variable: Any) -> bool:
@@ -82,9 +115,13 @@ def streamed(
 
     The batches bound what this process holds, however large the fields are.
     """
+    from dask import config, threaded
     from dask.base import compute
     from dask.delayed import delayed
 
+    # Left to choose, Dask would import distributed just to learn that there is no client.
+    local = "distributed" not in sys.modules and not config.get("scheduler", None)
+    scheduler = threaded.get if local else None
     batch: list[Any] = []
     held = 0
     for size, arguments in jobs:
@@ -92,9 +129,9 @@ def streamed(
         batch.append(delayed(_Call(function, arguments), pure=False)())
         held += size
         if held >= _BATCH_VALUES:
-            yield from compute(*batch)
+            yield from compute(*batch, scheduler=scheduler)
             batch, held = [], 0
-    yield from compute(*batch)
+    yield from compute(*batch, scheduler=scheduler)
 
 
 class _Call:

@@ -14,6 +14,7 @@ from dephy.toolkit import Array
 JET_CEILING = 300.0  # m; higher up, the geostrophic wind itself grows
 _JET_EXCESS = 0.1  # m/s
 _CRITICAL_RICHARDSON = 0.25
+_RICHARDSON_BASE = 3.3  # m, the foot of the tower
 _SAME = 1e-4  # in m or s: closer than this to a point is on it
 
 
@@ -74,39 +75,30 @@ def relative_humidity(pressure: ArrayLike, temperature: ArrayLike, q: ArrayLike)
     return 100 * vapour / np.where(t < 273.15, ice, physics.saturation_vapour_pressure(t))
 
 
-def _first_crossing(z: Array, excess: Array) -> Array:
-    """Return the lowest height at which `excess`, negative at the first level, reaches 0."""
-    rows = np.arange(len(excess))
-    upper = np.argmax(excess >= 0, axis=1)
-    below, above = excess[rows, upper - 1], excess[rows, upper]
-    with np.errstate(all="ignore"):
-        height = z[upper - 1] + (z[upper] - z[upper - 1]) * below / (below - above)
-    return np.where(upper > 0, height, np.nan)
-
-
-FLUX_METHOD = (
-    "While the surface heat flux is upward, the height of the lowest total heat flux; otherwise"
-    " the height at which the total stress falls to 5 % of its surface value, divided by 0.95."
-)
 RICHARDSON_METHOD = (
-    "The height at which the bulk Richardson number, counted from the lowest level, reaches 0.25."
+    "the lowest height at which the bulk Richardson number, from 3.30 m (or the lowest level, if"
+    " that is higher) and with the wind speed at that height, reaches 0.25"
 )
 
 
-def height_from_fluxes(z: Array, heat: Array, uw: Array, vw: Array) -> Array:
-    """Return the boundary-layer height as FLUX_METHOD says, from the total fluxes."""
-    stress = np.hypot(uw, vw)
-    stable = _first_crossing(z, 0.05 * stress[:, :1] - stress) / 0.95
-    lowest = np.argmin(np.where(np.isnan(heat), np.inf, heat), axis=1)
-    height = np.where((heat[:, 0] > 0) & (lowest > 0), z[lowest], stable)
-    return np.where(np.isnan(heat[:, 0]), np.nan, height)
+def richardson_height(z: Array, theta: Array, speed: Array) -> Array:
+    """Return the boundary-layer height as RICHARDSON_METHOD says; NaN if there is none.
 
-
-def height_from_richardson(z: Array, theta: Array, u: Array, v: Array) -> Array:
-    """Return the boundary-layer height as RICHARDSON_METHOD says."""
-    buoyancy = physics.G * (theta / theta[:, :1] - 1) * (z - z[0])
-    richardson = buoyancy / np.maximum(u**2 + v**2, 1e-4)
-    return _first_crossing(z, richardson - _CRITICAL_RICHARDSON)
+    Ri = g (theta / theta0 - 1) (z - z0) / speed^2. A fixed z0 keeps the grid out of the result.
+    """
+    base = max(z[0], _RICHARDSON_BASE)
+    above = z > base
+    ground = interpolate(z, theta, [base])
+    buoyancy = physics.G * (theta[:, above] / ground - 1) * (z[above] - base)
+    number = np.pad(buoyancy / np.maximum(speed[:, above] ** 2, 1e-4), ((0, 0), (1, 0)))
+    z, rows = np.append(base, z[above]), np.arange(len(theta))
+    upper = np.argmax(number >= _CRITICAL_RICHARDSON, axis=1)
+    low, high = number[rows, upper - 1], number[rows, upper]
+    with np.errstate(all="ignore"):
+        height = z[upper - 1] + (z[upper] - z[upper - 1]) * (_CRITICAL_RICHARDSON - low) / (
+            high - low
+        )
+    return np.where(upper > 0, height, np.nan)
 
 
 def low_level_jet(z: Array, speed: Array) -> tuple[float, float]:

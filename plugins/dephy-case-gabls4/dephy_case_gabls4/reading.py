@@ -205,18 +205,12 @@ def _is_night_run(file: File) -> bool:
     if file.kind == "3D" or not file.times[0] <= WINDOW:
         return False
     if "tsurf" in file.series:
-        night, morning = (
-            np.nanmax(np.abs(file.series["tsurf"] - expected), initial=0)
-            for expected in map(
-                reference.surface_temperature, (file.times + NIGHT_START, file.times)
-            )
-        )
-    elif "th" in file.profiles:
-        fits = (misfit(file.profiles["th"], "th", start) for start in (NIGHT_START, 0.0))
-        night, morning = (abs(value - expected) for _, value, expected in fits)
-    else:
+        return reference.is_night_run(file.times, file.series["tsurf"])
+    if "th" not in file.profiles:
         return False
-    return bool(night < 0.5 and morning > 1 and file.end <= 26 * 3600)
+    fits = (misfit(file.profiles["th"], "th", start) for start in (NIGHT_START, 0.0))
+    night, morning = (abs(value - expected) for _, value, expected in fits)
+    return night < 0.5 and morning > 1
 
 
 def read_file(path: Path, name: Name) -> File:

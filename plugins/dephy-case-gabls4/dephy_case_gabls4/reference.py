@@ -42,3 +42,12 @@ def surface_temperature(times: Array) -> Array:
     """Return the prescribed surface temperature in K; NaN outside the case."""
     hours = np.arange(len(SURFACE_TEMPERATURE))
     return np.interp(times / 3600, hours, SURFACE_TEMPERATURE, np.nan, np.nan)
+
+
+def is_night_run(times: Array, tsurf: Array) -> bool:
+    """Return whether these surface temperatures are the night run's, timed from its own start."""
+    night, morning = (
+        np.fmax.reduce(np.abs(tsurf - surface_temperature(times + start)))
+        for start in (NIGHT_START, 0.0)
+    )
+    return bool(night < 0.5 and morning > 1)

@@ -43,11 +43,27 @@ def require_sampling(records: Records, start: float, limit: float, kind: str) ->
     if gaps.size:
         hint = "give all the files of the run"
         if gaps[0] == 0 and start == 0:
-            hint += ", or --stage stage3-short if it starts at 10 UTC"
+            hint += ", check the date in its unit of time, or use --stage stage3-short"
         raise DephyError(
             f"{records.source} has no record between {spoken(times[gaps[0]])} and"
             f" {spoken(times[gaps[0] + 1])}: {hint}"
         )
+
+
+def are_instants(profiles: Records, series: Records) -> bool:
+    """Return whether supposed means are in fact instants, as from DALES with timeav = dtav.
+
+    The sign of it is a surface flux that equals the series' at every stamp, however that varies.
+    """
+    flux, own = profiles.data.get("wth_sbg"), series.data.get("wth_surf")
+    if not profiles.period or flux is None or own is None or series.period:
+        return False
+    stamps = (profiles.times, profiles.times - profiles.period / 2)
+    at_end, at_centre = (
+        np.abs(interpolate(series.times, own.values, times) - flux.values[:, 0]) for times in stamps
+    )
+    known = np.isfinite(at_end + at_centre)
+    return bool(known.sum() >= 3 and at_end[known].sum() < 0.01 * at_centre[known].sum())
 
 
 def regular_times(records: Records, start: float, step: float) -> Array:

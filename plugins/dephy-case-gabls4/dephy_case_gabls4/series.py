@@ -46,22 +46,12 @@ def _at_height(profiles: Records, name: str, height: float) -> Quantity | None:
     return derived(total, f"{parts}linear in height between the levels around")
 
 
-def boundary_layer_height(profiles: Records) -> Quantity:
-    """Return hpbl, from the fluxes if there are any."""
-    if {"wt_tot", "uw_tot", "vw_tot"} <= set(profiles.data):
-        dim = profiles.data["uw_tot"].dim
-        fluxes = (profiles.on(f"{name}_tot", dim) for name in ("wt", "uw", "vw"))
-        height = numerics.height_from_fluxes(profiles.levels[dim], *fluxes)
-        return derived(height, numerics.FLUX_METHOD)
-    state = (profiles.data[name].values for name in ("th", "u", "v"))
-    height = numerics.height_from_richardson(profiles.levels["levf"], *state)
-    return derived(height, numerics.RICHARDSON_METHOD)
-
-
 def _from_profiles(profiles: Records) -> Records:
     found = {name: _at_height(profiles, *where) for name, where in HEIGHTS.items()}
     data = {name: each for name, each in found.items() if each is not None}
-    data["hpbl"] = boundary_layer_height(profiles)
+    theta, u, v = (profiles.data[name].values for name in ("th", "u", "v"))
+    height = numerics.richardson_height(profiles.levels["levf"], theta, np.hypot(u, v))
+    data["hpbl"] = derived(height, numerics.RICHARDSON_METHOD)
     surface: dict[str, Array] = {
         name: values
         for name in ("ph", "wt_tot", "wq_tot", "uw_tot", "vw_tot")

@@ -11,7 +11,9 @@ from dephy import DephyError, DephyWarning
 from dephy.toolkit import PathLike
 from dephy_case_gabls4.modelmap import ModelMap
 from dephy_case_gabls4.names import parse_name
-from dephy_case_gabls4.native import Piece, matches, scan
+from dephy_case_gabls4.native import Piece, has_rank, matches, scan
+
+_GENERAL = {"*", "*.nc"}
 
 
 def list_files(outputs: Iterable[PathLike]) -> dict[Path, bool]:
@@ -37,6 +39,18 @@ def _patterns(model: ModelMap) -> str:
     return "; ".join(f"{name}: {', '.join(s.files)}" for name, s in model.sections.items())
 
 
+def _warn_of_other_tiles(
+    pieces: dict[str, list[Piece]], model: ModelMap, files: Iterable[Path]
+) -> None:
+    """Without its last tiles a domain still looks whole, so look for them beside the first."""
+    patterns = [each for each in model.sections["fields"].files if each not in _GENERAL]
+    given = {path.resolve() for path in files}
+    beside = sorted(next(iter(pieces.values()))[0].path.parent.iterdir())
+    if others := [p for p in beside if matches(p, patterns) and p.resolve() not in given]:
+        text = f"{others[0]} is not among the files given: it may be part of the 3-D output"
+        warnings.warn(text, DephyWarning, stacklevel=2)
+
+
 def find_pieces(
     files: dict[Path, bool], model: ModelMap, sections: Sequence[str]
 ) -> dict[str, dict[str, list[Piece]]]:
@@ -53,9 +67,10 @@ def find_pieces(
         fitting = [
             p for p in (netcdf if "*" in section.files else files) if matches(p, section.files)
         ]
-        # Where sections share a catch-all pattern, it does not say which of them a file is for.
-        general = bool({"*", "*.nc"} & set(section.files)) and len(model.sections) > 1
-        if pieces := scan(section, fitting or strays, lenient=general or not fitting):
+        # A catch-all pattern does not promise that a file holds this kind of output at all.
+        general = bool(_GENERAL & set(section.files))
+        lenient = not fitting or (general and not any(has_rank(section, p) for p in fitting))
+        if pieces := scan(section, fitting or strays, lenient=lenient):
             found[section.name] = pieces
     used = {p.path for pieces in found.values() for some in pieces.values() for p in some}
     if not found:
@@ -63,6 +78,8 @@ def find_pieces(
             f"the files given hold nothing that the map {model.source} describes. It reads"
             f" {_patterns(model)}"
         )
+    if "fields" in found:
+        _warn_of_other_tiles(found["fields"], model, files)
     for path in strays:
         fate = "its variables fit, and it is used" if path.resolve() in used else "it is not used"
         text = f"{path} has a name that the map does not expect: {fate}"

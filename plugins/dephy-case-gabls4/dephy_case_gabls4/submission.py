@@ -13,9 +13,11 @@ import numpy as np
 
 from dephy import DephyError, DephyWarning
 from dephy.toolkit import PathLike, computing, require_choice, staged
-from dephy_case_gabls4 import clock, fields, sampling
+from dephy_case_gabls4 import clock, netcdf, sampling
 from dephy_case_gabls4.cases import PS
 from dephy_case_gabls4.derivation import complete
+from dephy_case_gabls4.fields import write_fields
+from dephy_case_gabls4.hours import Hour, plan, with_settings
 from dephy_case_gabls4.initial import after, find_table, initial_record
 from dephy_case_gabls4.modelmap import ModelMap, load_map
 from dephy_case_gabls4.names import Identity, parse_name
@@ -23,7 +25,7 @@ from dephy_case_gabls4.native import Piece
 from dephy_case_gabls4.notes import Note, derived, merged
 from dephy_case_gabls4.quantities import CONSTANT_PROFILES, CONSTANT_SERIES, QUANTITIES
 from dephy_case_gabls4.records import Records, read_records
-from dephy_case_gabls4.reference import NIGHT_START
+from dephy_case_gabls4.reference import NIGHT_START, is_night_run
 from dephy_case_gabls4.series import time_series
 from dephy_case_gabls4.settings import Settings, read_identity, read_settings
 from dephy_case_gabls4.sources import find_pieces, list_files
@@ -42,18 +44,29 @@ class Submission:
     """What was derived, approximated, filled or left out."""
 
 
+@dataclass(frozen=True)
+class _Run:
+    start: float
+    ps: float
+    series: Records | None
+    profiles: Records | None
+
+
 def _warn(text: str) -> None:
     warnings.warn(text, DephyWarning, stacklevel=3)
 
 
-def _start(pieces: _Pieces, identity: Identity, start: float) -> float:
-    """Return when the run starts, which a dated time axis may know better."""
+def _starts_at_night(pieces: _Pieces, series: Records | None, model: ModelMap) -> bool:
+    """Return whether the output's date, or its surface temperature, is that of the night run."""
     every = (piece for section in pieces.values() for some in section.values() for piece in some)
-    origins = {clock.split_units(piece.time_units)[1] for piece in every} - {None}
-    if NIGHT_START in origins and not start and identity.stage == "stage3":
-        _warn("the output counts from 10 UTC: it is taken as the night run, stage3-short")
-        return NIGHT_START
-    return start
+    if NIGHT_START in {clock.split_units(piece.time_units)[1] for piece in every}:
+        return True
+    factors = {"tsurf": 1.0, "thsurf": model.constants.exner(PS)}
+    return series is not None and any(
+        is_night_run(series.times, series.data[name].values * factor)
+        for name, factor in factors.items()
+        if name in series.data
+    )
 
 
 def _records(
@@ -67,7 +80,8 @@ def _records(
             if key not in settings.numbers:
                 raise DephyError(f"{quantity} needs --set {key}=VALUE ({model.settings[key]})")
             added[quantity] = settings.numbers[key]
-    return read_records(section, pieces[name], start, added)
+    with netcdf.holding(piece.path for some in pieces[name].values() for piece in some):
+        return read_records(section, pieces[name], start, added)
 
 
 def _with_constants(records: Records, names: Iterable[str], settings: Settings) -> Records:
@@ -92,22 +106,54 @@ def _surface_pressure(series: Records | None, settings: Settings) -> float:
 
 
 def _profile_files(
-    profiles: Records, initial: Records, start: float, wanted: Sequence[str]
+    profiles: Records, initial: Records, start: float, skip: Sequence[str]
 ) -> dict[str, Records | str]:
     """Return the contents of each profile file, or why there is none."""
     contents: dict[str, Records | str] = {}
-    if "meanprofile" in wanted:
+    if "meanprofile" not in skip:
         # One instant in a window is no mean.
         limit = WINDOW if profiles.period else WINDOW / 2
         sampling.require_sampling(profiles, start, limit, "meanprofile")
         contents["meanprofile"] = after(initial, sampling.in_windows(profiles, start))
-    if "instprofile" in wanted and profiles.period > 1.02 * SERIES_STEP:
+    if "instprofile" not in skip and profiles.period > 1.02 * SERIES_STEP:
         contents["instprofile"] = f"the output's profiles are means over {profiles.period:g} s"
-    elif "instprofile" in wanted:
+    elif "instprofile" not in skip:
         sampling.require_sampling(profiles, start, WINDOW, "instprofile")
         times = sampling.regular_times(profiles, start, WINDOW)
         data = sampling.at_instants(profiles, times, start)
         contents["instprofile"] = after(initial, replace(profiles, times=times, data=data))
+    return contents
+
+
+def _read_run(
+    pieces: _Pieces, model: ModelMap, settings: Settings, identity: Identity, start: float
+) -> _Run:
+    series = _records("series", pieces, model, settings, start)
+    if not start and identity.stage == "stage3" and _starts_at_night(pieces, series, model):
+        _warn("the output starts at 10 UTC: it is taken as the night run, stage3-short")
+        return _read_run(pieces, model, settings, identity, NIGHT_START)
+    profiles = _records("profiles", pieces, model, settings, start)
+    ps = _surface_pressure(series, settings)
+    if profiles is not None:
+        if series is not None and sampling.are_instants(profiles, series):
+            _warn(f"{profiles.source} holds instants, not the means that the map expects")
+            profiles = replace(profiles, period=0.0)
+        profiles = complete(profiles, model.constants, ps)
+    return _Run(start, ps, series, profiles)
+
+
+def _contents(
+    run: _Run, model: ModelMap, files: Sequence[Path], skip: Sequence[str]
+) -> dict[str, Records | str]:
+    """Return what each series or profile file is to hold, or why there is none."""
+    contents: dict[str, Records | str] = {}
+    if "time" not in skip:
+        contents["time"] = time_series(run.series, run.profiles, run.start, model.constants, run.ps)
+    if (profiles := run.profiles) is not None:
+        table = find_table(model.initial, files, Path(profiles.source))
+        ps = profiles.data["ph"].values[0, 0] if profiles.levels["levh"][0] == 0 else run.ps
+        initial = initial_record(profiles, run.start, model, table, float(ps))
+        contents |= _profile_files(profiles, initial, run.start, skip)
     return contents
 
 
@@ -153,35 +199,17 @@ def submit(
     skip = [skip] if isinstance(skip, str) else list(skip)
     for kind in skip:
         require_choice("kind of file", kind, KINDS)
-    wanted = [kind for kind in KINDS if kind not in skip]
     mapping = load_map(model_map)
     given = read_settings(settings or {}, mapping)
     files = list_files([outputs] if isinstance(outputs, str | os.PathLike) else outputs)
     unused = {"series": "time" in skip, "fields": "3D" in skip}
     pieces = find_pieces(files, mapping, [name for name in QUANTITIES if not unused.get(name)])
-    start = _start(pieces, identity, start)
 
     with computing(scheduler), np.errstate(all="ignore"):
-        series = _records("series", pieces, mapping, given, start)
-        profiles = _records("profiles", pieces, mapping, given, start)
-        ps = _surface_pressure(series, given)
-        contents: dict[str, Records | str] = {}
-        if profiles is not None:
-            profiles = complete(profiles, mapping.constants, ps)
-        if "time" in wanted:
-            contents["time"] = time_series(series, profiles, start, mapping.constants, ps)
-        if profiles is not None:
-            table = find_table(mapping.initial, list(files), Path(profiles.source))
-            ground = (
-                float(profiles.data["ph"].values[0, 0]) if profiles.levels["levh"][0] == 0 else ps
-            )
-            initial = initial_record(profiles, start, mapping, table, ground)
-            contents |= _profile_files(profiles, initial, start, wanted)
-        hours: list[fields.Hour] = []
-        notes: list[Note] = []
-        if "fields" in pieces:
-            hours = fields.plan(pieces["fields"], profiles, start, mapping)
-            hours, notes = fields.with_settings(hours, mapping, given.numbers)
+        run = _read_run(pieces, mapping, given, identity, start)
+        start, contents = run.start, _contents(run, mapping, list(files), skip)
+        hours = plan(pieces["fields"], run.profiles, start, mapping) if "fields" in pieces else []
+        hours, notes = with_settings(hours, mapping, given.numbers) if hours else ([], [])
         notes += _left_out(contents, hours, start, skip)
 
         tables = {kind: each for kind, each in contents.items() if isinstance(each, Records)}
@@ -200,14 +228,14 @@ def submit(
                 )
             paths = [scratch / name for name in names[len(tables) :]]
             attributes = _attributes(identity, "3D", start, given)
-            notes += fields.write_fields(paths, hours, mapping, attributes)
+            notes += write_fields(paths, hours, mapping, attributes)
     _warn_of_leftovers(Path(folder), identity, names)
     return Submission(tuple(Path(folder, name) for name in names), merged(notes))
 
 
 def _left_out(
     contents: Mapping[str, Records | str],
-    hours: Sequence[fields.Hour],
+    hours: Sequence[Hour],
     start: float,
     skip: Sequence[str],
 ) -> list[Note]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from dephy import DephyError
 from dephy.toolkit import convert_units
@@ -24,6 +25,7 @@ def _plain(units: str) -> str:
     return _WHOLE.get(units.strip().lower(), units.strip())
 
 
+@lru_cache(maxsize=512)
 def conversion(source: str, target: str) -> tuple[float, float]:
     """Return the factor and the offset from one unit to another.
 
