@@ -11,7 +11,7 @@ class Amma(dephy.Case):
     """The afternoon onset of deep convection over the Sahel."""
 
     name = "AMMA/REF"
-    regime = "deep convection over semi-arid land"
+    regime = "deep convection over land"
     reference = "Couvreux et al. (2012)"
     author = "C. Rio"
     data = (SOURCE,)

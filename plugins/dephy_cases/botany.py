@@ -61,6 +61,12 @@ class Botany(dephy.Case):
     regime = "trade cumulus"
     reference = "Jansson et al. (2023)"
     author = "N. Villefranque"
+    caveats = (
+        dephy.Caveat(
+            "The SCM file continues thetal linearly, so the air at 24 km is at 120 to 150 K.",
+            acknowledges="cold-air",
+        ),
+    )
 
     thetal0: float
     """thetal in the lowest 500 m, in K. The sea is 1.25 K warmer in potential temperature."""
@@ -168,6 +174,7 @@ class ForcedRadiation(Botany):
     """Trade cumulus for 60 h, with a large-eddy simulation's radiative tendency."""
 
     caveats = (
+        *Botany.caveats,
         dephy.Caveat(
             "The radiative tendency, which is part of the advection of thetal, stops after 59 of"
             " the 60 h and is then held.",

@@ -13,7 +13,7 @@ class Dice(dephy.Case):
     """Three clear days and nights over prairie, with ever different stable layers."""
 
     name = "DICE/REF"
-    regime = "clear diurnal cycle, stable boundary layer"
+    regime = "clear diurnal cycle"
     reference = "Svensson et al. (2011)"
     author = "A. Lock, M. Best; F. Cheruy"
     data = (SOURCE,)

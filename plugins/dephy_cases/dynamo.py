@@ -69,7 +69,7 @@ class NorthernArray(dephy.Case):
     """Three months of deep convection over the Indian Ocean, through three MJO events."""
 
     name = "DYNAMO/NSA3a"
-    regime = "deep convection over the ocean, MJO"
+    regime = "deep convection over the ocean"
     reference = "Abdel-Lathif et al. (2018); Johnson et al. (2015)"
     author = "Colorado State University; R. Roehrig"
     data = (ANALYSIS, ERA_INTERIM, STANDARD_ATMOSPHERE)

@@ -118,7 +118,16 @@ LATE_SEA = dephy.Caveat(
     "The sea temperature is not measured for the first 23 h, and is held at its first value,"
     " 290.3 K. The initial ts is 288.5 K."
 )
-FURTHER_CAVEATS = {"7A": (SHARP_LAYER,), "12A": (LATE_SEA,), "16A": (SHARP_LAYER,)}
+PRESSURE_SPIKE = dephy.Caveat(
+    "The fifth sonde's pressure is not mended with the rest of it: ps_forc is 1041 hPa at 12 h,"
+    " between 1013 and 1015 hPa."
+)
+FURTHER_CAVEATS = {
+    "7A": (SHARP_LAYER,),
+    "12A": (LATE_SEA,),
+    "14A": (PRESSURE_SPIKE,),
+    "16A": (SHARP_LAYER,),
+}
 
 
 class Leg(dephy.Case):

@@ -102,7 +102,7 @@ def gaussian_mean(z: NDArray[Any], columns: NDArray[Any], sigma: float) -> NDArr
 class Mosai(dephy.Case):
     """What every subcase has in common."""
 
-    regime = "clear diurnal cycle over crops"
+    regime = "clear diurnal cycle"
     reference = "The MOSAI campaign"
     author = "The DEPHY team"
 
