@@ -21,6 +21,7 @@ from dephy_core.exchange.features import features_of, without
 from dephy_core.exchange.formats import find, is_format_name
 from dephy_core.io.atomic import PathLike
 from dephy_core.io.reader import read
+from dephy_core.model.field import Field
 from dephy_core.workflows.building import Build, build
 from dephy_core.workflows.checking import check
 from dephy_core.workflows.exporting import Export, assess, export
@@ -116,8 +117,24 @@ def check_exporter(
             if removed and possible and all(report.ok for report in less.reports):
                 problem = f"{plugin.name} declares {feature} exact, but writes the same without it"
                 with suppress(DephyError):  # one that needs the feature heeds it
-                    _require(files(less) != written, problem)
+                    # The exporter's fallback may happen to equal the case's own value.
+                    gone = made.driver.fields.keys() - less.driver.fields.keys()
+                    heeded = files(less) != written or files(_scaled(made, gone)) != written
+                    _require(heeded, problem)
     return done
+
+
+def _scaled(made: Build, names: set[str]) -> Build:
+    def scaled(fields: Mapping[str, Field]) -> dict[str, Field]:
+        return {
+            n: replace(f, values=0.99 * f.values) if n in names else f for n, f in fields.items()
+        }
+
+    definition, driver = made.definition, made.driver
+    return Build(
+        replace(definition, fields=scaled(definition.fields)),
+        replace(driver, fields=scaled(driver.fields)),
+    )
 
 
 def _titled(made: Build, text: str) -> Build:

@@ -97,7 +97,9 @@ def _print_report(report: Report) -> None:
         say(f"harmless departures ({codes}); --strict lists them", label="note", indent="  ")
 
 
-def show_reports(reports: Sequence[Report], *, as_json: bool = False) -> NoReturn:
+def show_reports(
+    reports: Sequence[Report], *, as_json: bool = False, noun: str = "file"
+) -> NoReturn:
     """Print reports and exit: 2 if a source could not be checked, else 1 on errors, else 0."""
     for report in reports:
         if report.failure:
@@ -111,7 +113,7 @@ def show_reports(reports: Sequence[Report], *, as_json: bool = False) -> NoRetur
     elif failed < len(reports):
         warned = counted(sum(len(report.warnings) for report in reports), "warning")
         unread = f"; {failed} could not be checked" * bool(failed)
-        checked = counted(len(reports) - failed, "file")
+        checked = counted(len(reports) - failed, noun)
         say(f"{checked}: {counted(errors, 'error')}, {warned}{unread}")
     raise SystemExit(2 if failed else int(errors > 0))
 

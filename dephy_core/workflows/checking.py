@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,25 +14,14 @@ from dephy_core.exchange.exporter import Exporter
 from dephy_core.exchange.formats import find
 from dephy_core.exchange.options import parse_options
 from dephy_core.io import netcdf
-from dephy_core.io.reader import Contents, contents_of, decode, is_driver, read, usable
-from dephy_core.model.drivers import Definition, DriverFile, container_of
+from dephy_core.io.reader import Contents, contents_of, decode, is_driver, usable
+from dephy_core.model.drivers import DriverFile, container_of
 from dephy_core.workflows.building import Build, assemble
-from dephy_core.workflows.loading import load_build
+from dephy_core.workflows.loading import definition_beside, load_build
 from dephy_core.workflows.parallel import run_all
 from dephy_core.workflows.sources import Source, cases_in, is_case
 
 _WORTH_WORKERS = 8  # files
-
-
-def _with_definition(contents: Contents, name: str) -> Contents:
-    """Add the DEF file that lies beside an SCM file, if there is one."""
-    path = Path(name)
-    if contents.kind == "SCM" and "SCM" in path.name:
-        with suppress(DephyError):
-            definition = read(path.with_name("DEF".join(path.name.rsplit("SCM", 1))))
-            if isinstance(definition, Definition):
-                return replace(contents, definition=definition)
-    return contents
 
 
 def _contents(source: Source) -> Iterator[tuple[Contents, str, Build | None]]:
@@ -47,7 +35,9 @@ def _contents(source: Source) -> Iterator[tuple[Contents, str, Build | None]]:
         yield decode(container_of(source), f"_{source.kind}_"), name, None
     else:
         contents, name = contents_of(source)
-        yield _with_definition(contents, name), name, None
+        if contents.kind == "SCM" and contents.metadata is not None:
+            contents = replace(contents, definition=definition_beside(name, contents.metadata.case))
+        yield contents, name, None
 
 
 def _drivers_under(folder: Path) -> list[Path]:

@@ -9,7 +9,7 @@ from dephy_core.errors import DephyError
 from dephy_core.exchange.importer import MissingOptionError
 from dephy_core.io import netcdf
 from dephy_core.io.reader import is_driver, read
-from dephy_core.model.drivers import DriverFile
+from dephy_core.model.drivers import Definition, DriverFile
 from dephy_core.workflows.building import Build, assemble, from_file
 from dephy_core.workflows.importing import imported
 from dephy_core.workflows.sources import Source, get_case, is_case
@@ -24,6 +24,16 @@ def is_single(source: Source) -> bool:
             return is_driver(netcdf.load_attributes(source))
         return False
     return True
+
+
+def definition_beside(source: Source, case: str) -> Definition | None:
+    """Return this case's DEF file, if it lies beside its SCM file."""
+    if isinstance(source, str | os.PathLike) and "SCM" in (path := Path(source)).name:
+        with suppress(DephyError):
+            found = read(path.with_name("DEF".join(path.name.rsplit("SCM", 1))))
+            if isinstance(found, Definition) and found.metadata.case == case:
+                return found
+    return None
 
 
 def load_driver(source: Source, kind: str = "SCM") -> DriverFile:

@@ -6,7 +6,6 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +14,7 @@ from dephy_core.build.assembly import define
 from dephy_core.case import Case
 from dephy_core.errors import DephyError, DephyWarning, require_choice
 from dephy_core.io.atomic import PathLike, staged
-from dephy_core.io.reader import Contents, contents_of, decode, read, usable
+from dephy_core.io.reader import Contents, contents_of, decode, usable
 from dephy_core.model.drivers import Definition, DriverFile, container_of
 from dephy_core.model.field import Field
 from dephy_core.registry import CaseManager
@@ -23,7 +22,7 @@ from dephy_core.report.figures.layer import layer_of, requested_layer
 from dephy_core.report.figures.selection import panel_of
 from dephy_core.report.figures.subject import Subject, is_faulty
 from dephy_core.workflows.building import Build, from_file
-from dephy_core.workflows.loading import is_single, load_build
+from dephy_core.workflows.loading import definition_beside, is_single, load_build
 from dephy_core.workflows.sources import Source, cases_in, get_case, is_case
 
 if TYPE_CHECKING:
@@ -74,16 +73,6 @@ def _sound_part(subject: Subject) -> dict[str, Field]:
     return {name: field for name, field in fields.items() if name not in unsound}
 
 
-def _definition_beside(source: Source, case: str) -> Definition | None:
-    """Return this case's DEF file, if it lies beside its SCM file."""
-    if isinstance(source, str | os.PathLike) and "SCM" in (path := Path(source)).name:
-        with suppress(DephyError):
-            found = read(path.with_name("DEF".join(path.name.rsplit("SCM", 1))))
-            if isinstance(found, Definition) and found.metadata.case == case:
-                return found
-    return None
-
-
 def _load_single(source: Source) -> Loaded:
     if isinstance(source, DriverFile):
         name = source.metadata.case
@@ -101,7 +90,7 @@ def _load_single(source: Source) -> Loaded:
     subject = Subject(contents.metadata.case, contents.metadata, contents.setup, {}, {})
     if contents.kind == "SCM":
         # The file's own values are drawn, and dephy only adds the forms that it lacks.
-        given = _definition_beside(source, subject.label)
+        given = definition_beside(source, subject.label)
         fields = {**(build.driver.fields if build else {}), **contents.fields}
         subject = replace(subject, def_fields=given.fields if given else {}, scm_fields=fields)
         contents = replace(contents, definition=given)
