@@ -189,6 +189,17 @@ def test_the_impossible_stops_the_export_until_it_is_allowed(tmp_path, define, f
         assert not dephy.import_file(path).driver.setup.nudging
 
 
+def test_a_second_surface_temperature_is_not_lost_in_silence():
+    def define(forcing):
+        forcing.radiative_surface_temperature(300, "K")
+        forcing.series("tskin", 301, "K")
+
+    near = [
+        each.feature for each in dephy.assess("dephy-v0", case(define)) if each.level != "exact"
+    ]
+    assert near == ["skin-temperature"]
+
+
 # The community's files
 
 

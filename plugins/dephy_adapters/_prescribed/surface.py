@@ -52,6 +52,13 @@ class Surface:
         held = self.driver.fields["ta"].values[0, 0] if default is None else default
         return self.temperature or Field("ts_forc", np.array([held]), np.zeros(1))
 
+    def skin_verdict(self) -> Support:
+        """Return the verdict of a format that has one series of surface temperature."""
+        written = self.temperature_or()
+        if not np.array_equal(written.values, self.driver.fields.get("tskin", written).values):
+            return Support("skin-temperature", "approximated", "ts_forc stands for tskin")
+        return Support("skin-temperature", "exact")
+
     def fluxes(self) -> tuple[Field, Field]:
         """Return the upward sensible and latent heat fluxes in W/m2; 0 if one is not prescribed."""
         fields, times = self.driver.fields, self.driver.times

@@ -47,7 +47,7 @@ def _fluxes(run: Run) -> Iterator[Support]:
     series += [driver.fields["ustar"]] if surface.wind == "ustar" else []
     most = surfex.MOST_TIMES if run.surfex else LONGEST_TABLE
     yield from column.resampling("surface-times", series, run.table(most))
-    yield Support("skin-temperature", "exact")
+    yield surface.skin_verdict()
     yield Support("friction-velocity", "exact")
     yield Support("seaice", "exact")
     yield _near("interactive-momentum", f"the roughness length is {run.roughness:g} m")

@@ -18,7 +18,7 @@ class Version0Exporter(Exporter):
         *("vertical-velocity", "pressure-velocity", "geostrophic-wind"),
         *("temperature-nudging", "humidity-nudging", "wind-nudging", "nudging-threshold"),
         *("radiation-on", "radiation-off", "radiative-tendency", "ozone"),
-        *("heat-flux", "surface-temperature", "skin-temperature", "roughness", "friction-velocity"),
+        *("heat-flux", "surface-temperature", "roughness", "friction-velocity"),
         *("interactive-moisture", "interactive-momentum", "ocean", "land"),
         *("varying-surface-pressure", "initial-liquid", "initial-ice", "initial-tke"),
     )
@@ -39,6 +39,7 @@ class Version0Exporter(Exporter):
     def assess(self, driver: Driver, options: Mapping[str, Any]) -> Iterator[Support]:
         surface = Surface(driver)
         yield from surface.verdicts(dry=Support("", "approximated", "it is written as betaevap=0"))
+        yield surface.skin_verdict()
         if layout.surface_forcing(surface) == "Flux":
             yield Support("kinematic-heat-flux", "exact")
             yield Support("kinematic-moisture-flux", "exact")

@@ -77,7 +77,7 @@ def _surface_verdicts(surface: Surface) -> Iterator[Support]:
     yield from surface.verdicts(dry=Support("", "impossible", BOTH_OR_NEITHER))
     if ocean:
         yield Support("interactive-heat", "approximated", "the sea keeps a given temperature")
-        yield Support("skin-temperature", "exact")
+        yield surface.skin_verdict()
     else:
         yield Support("surface-temperature", "impossible", "LMDZ imposes it on the ocean only")
         yield Support("skin-temperature", "approximated", "its first value starts the soil")
