@@ -44,7 +44,7 @@ def radiation_verdict(option: str, scheme: str | None) -> dephy.Support:
     if scheme:
         how = f"your file's {scheme} is kept, but none of the input that it needs is written"
         return dephy.Support("radiation-on", "approximated", how)
-    why = f"no radiation scheme is set up, unless yours comes with --set {option}=FILE"
+    why = f"the run has no radiation, unless a scheme of yours comes with --set {option}=FILE"
     return dephy.Support("radiation-on", "impossible", why)
 
 

@@ -125,7 +125,7 @@ def convert(driver: dephy.Driver, options: Mapping[str, Any], constants: Constan
     if source == "wa":
         verdicts.append(dephy.Support("pressure-velocity", "approximated", "wa is used instead"))
     w = None if w is None else on_grid(w)
-    nudging, on_nudging = convert_nudging(driver, grid, times, profile, options["nudging"])
+    nudging, on_nudging = convert_nudging(driver, grid.z, times, profile, options["nudging"])
     zh, lon = fields["zh"].values[0], np.unwrap(fields["lon"].values, period=360)
     return Run(
         start=driver.metadata.start,

@@ -11,6 +11,7 @@ _DAY = 43_200.0  # s of surface fluxes that the estimate counts
 _ENTRAINMENT = 1e-4  # 1/m, of a cloud that rises
 _STABLE = 200.0  # m, the least that shear mixes
 _CUMULUS = 2200.0  # m, the least to allow for clouds that evaporation feeds
+_POLAR = 2e-3  # kg/kg; drier air than this has no such clouds
 _CONGESTUS = 5000.0  # m; clouds that pass this may reach the tropopause
 _LEAST_SOURCE = 1500.0  # m, over which the surface's water spreads
 _DEEPEST = 16_000.0  # m
@@ -72,4 +73,5 @@ def turbulent_depth(driver: dephy.Driver) -> float:
     if clouds > _CONGESTUS:
         return _DEEPEST
     evaporates = water > 0 or driver.setup.flags["surface_forcing_moisture"] == "none"
-    return max(float(z[k]), clouds, _CUMULUS if evaporates else _layer_cloud(driver, z), _STABLE)
+    least = _CUMULUS if evaporates and qt[0] > _POLAR else _layer_cloud(driver, z)
+    return max(float(z[k]), clouds, least, _STABLE)

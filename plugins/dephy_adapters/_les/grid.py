@@ -15,7 +15,7 @@ from dephy_adapters._les.level_file import read_levels
 from dephy_adapters._les.options import LEVELS
 
 VERTICAL = ("nz", "dz", "top", "stretch", "levels")
-_TOPS = (400, 800, 1200, 1600, 2400, 3200, 4480, 6400, 12_000, 16_000, 24_000)
+_TOPS = (400, 800, 1200, 1600, 2400, 3200, 4480, 6400, 8000, 12_000, 16_000, 24_000)
 _STEPS = (2.5, 5, 6.25, 10, 12.5, 20, 25, 40, 50, 100, 125, 200, 250, 400, 500)
 _HEADROOM = 2  # the domain over the turbulent layer, which keeps that under the sponge
 _UNIFORM_LEVELS = 128  # the most in a default grid of equal layers
@@ -107,8 +107,8 @@ def _layers(driver: dephy.Driver, options: Mapping[str, Any], ceiling: float) ->
         nz = _count(height, dz, stretch or 1)
         if not chosen and nz >= 16:
             nz -= nz % 8  # which processes can share
-        if not chosen and top:
-            dz = top / _height(nz, 1, stretch or 1)
+        if not chosen and (top or (stretch or 1) > 1):
+            dz = height / _height(nz, 1, stretch or 1)
         if not LEVELS[0] <= nz <= LEVELS[1]:
             raise dephy.DephyError(
                 f"layers from dz={dz:g} m up to {height:g} m make {nz} levels, and a grid has"

@@ -1,5 +1,6 @@
 """A user's file of levels."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import dephy
 from dephy.toolkit import Array, convert_units
 
 _NAMES = ("z", "zf", "zt", "zh", "height", "heights", "altitude")
+_SPOILT_NUMBER = re.compile(r"\W*\d[\d.,]*\s*(?:\w{0,2}[\d.,]*)?\W*")
 
 
 def _heights(table: dephy.Table) -> Array:
@@ -22,10 +24,14 @@ def _heights(table: dephy.Table) -> Array:
     values, unit = table[names[0]], table.units.get(names[0], "m")
     if values.dtype.kind != "f":
         raise dephy.DephyError("it holds dates, not heights")
+    if names[0] != str(list(table).index(names[0])) and _SPOILT_NUMBER.fullmatch(names[0]):
+        raise dephy.DephyError(f"{names[0]!r} is neither a number nor a heading")
+    if _is_numbering(values) and values.min() == 1:
+        raise dephy.DephyError("it numbers the levels, and does not give their heights")
     try:
-        return convert_units(values, unit, "m")
+        return convert_units(values, unit.lower(), "m")
     except dephy.DephyError:
-        raise dephy.DephyError(f"its unit is {unit!r}: give heights in m") from None
+        raise dephy.DephyError(f"{unit!r} is neither a height nor a unit of length") from None
 
 
 def _is_numbering(values: Array) -> bool:
@@ -36,7 +42,10 @@ def _is_numbering(values: Array) -> bool:
 
 def read_levels(path: Path) -> Array:
     """Return the heights of a file in m, from the ground up."""
-    table = dephy.read_table(path)
+    try:
+        table = dephy.read_table(path)
+    except dephy.DephyError as error:  # its remedies are arguments that no option gives
+        raise dephy.DephyError(re.sub(r"; [^;]*\bsay \w+=.*", "", str(error))) from None
     try:
         z = _heights(table)
         if not np.isfinite(z).all():

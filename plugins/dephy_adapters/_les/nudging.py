@@ -7,7 +7,6 @@ import numpy as np
 
 import dephy
 from dephy.toolkit import Array
-from dephy_adapters._les.grid import Grid
 from dephy_adapters._les.series import time_mean
 
 _GROUPS = {
@@ -15,6 +14,7 @@ _GROUPS = {
     "humidity": {"qt": "qt"},
     "wind": {"u": "ua", "v": "va"},
 }
+_ALOFT = 12_000.0  # m; nudging above this alone merely holds the stratosphere
 _WEAKEST = 1e-6  # 1/s, which is 12 days; MicroHH refuses to nudge more weakly
 
 
@@ -36,20 +36,20 @@ def _rate(driver: dephy.Driver, name: str, z: Array, profile: Callable[[str], Ar
 
 def convert_nudging(
     driver: dephy.Driver,
-    grid: Grid,
+    z: Array,
     times: Array,
     profile: Callable[[str], Array],
     first: str | None,
 ) -> tuple[Nudging | None, list[dephy.Support]]:
     """Return the nudging of one group of fields and of those with its rate, and the verdicts.
 
-    That group is `first`, or else the first that acts under the sponge. `profile` puts a forcing
+    That group is `first`, or else the first that acts in the troposphere. `profile` puts a forcing
     on the run's times and levels.
     """
     verdicts, acting = [], dict[str, dict[str, Array]]()
     for group, forms in _GROUPS.items():
         nudged = {own: name for own, name in forms.items() if name in driver.setup.nudging}
-        rates = {own: _rate(driver, name, grid.z, profile) for own, name in nudged.items()}
+        rates = {own: _rate(driver, name, z, profile) for own, name in nudged.items()}
         if felt := {own: r for own, r in rates.items() if time_mean(r, times).max() >= _WEAKEST}:
             acting[group] = felt
         elif nudged:
@@ -57,7 +57,7 @@ def convert_nudging(
             verdicts.append(dephy.Support(f"{group}-nudging", "approximated", how))
 
     def rank(group: str) -> tuple[bool, bool]:
-        return group != first, not any(r[:, : grid.sponge].any() for r in acting[group].values())
+        return group != first, not any(r[:, z < _ALOFT].any() for r in acting[group].values())
 
     targets = dict[str, Array]()
     kept: tuple[str, Array] | None = None

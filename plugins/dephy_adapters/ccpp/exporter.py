@@ -164,7 +164,7 @@ class Ccpp(dephy.Exporter):
 def _remarks(driver: dephy.Driver, case: str, surface: Surface) -> Iterator[str]:
     yield (
         f"Copy {case}.nml to scm/etc/case_config/, and run run_scm.py -c {case} -s SUITE"
-        " --case_data_dir with this folder."
+        " --case_data_dir with the absolute path of this folder."
     )
     if "ts_forc" not in surface.active:
         yield "The fluxes are prescribed, so run_scm.py takes the suite SUITE_ps: compile it in."

@@ -74,12 +74,12 @@ def _defaults(run: Run) -> Sections:
 def _height(
     ini: Ini, section: str, key: str, default: float, allowed: tuple[float, float]
 ) -> Sections:
-    """Return a key that is a height, unless the user's own value fits the grid."""
+    """Return a key that is a height, with the user's own value if that fits the grid."""
     try:
-        fits = allowed[0] <= float(ini.get(section, key) or "nan") <= allowed[1]
+        own = float(ini.get(section, key) or default)
     except ValueError:
-        fits = False
-    return {} if fits else {section: {key: default}}
+        own = default
+    return {section: {key: own if allowed[0] <= own <= allowed[1] else default}}
 
 
 def _merge(ini: Ini, run: Run, inputs: Inputs, radiation: bool) -> list[str]:

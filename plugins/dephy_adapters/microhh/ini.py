@@ -80,8 +80,9 @@ class Ini:
                     f"line {number}: MicroHH cannot read {match[3]!r:.40}; values are plain ASCII"
                     " without quotes, and comments start with #"
                 )
-            else:
+            elif match[3]:  # MicroHH takes a key without a value as not set
                 key = f"{match[1]}[{match[2]}]" if match[2] else match[1]
+                key = key.lower() if key.isupper() else key
                 self._sections[section][key.lower()] = _Item(key, match[3], comment, comments)
                 comments = []
         if not self._sections:
