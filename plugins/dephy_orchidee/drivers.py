@@ -17,6 +17,7 @@ from dephy_orchidee.variables import ALMA
 LONGEST_STEP = {"new": 8 * HOUR, "old": 6 * HOUR}
 """Beyond this, a driver uses another method or none."""
 
+_FATAL_OUTSIDE = {"Tair": (100.0, 500.0)}
 _LOW_SUN = 0.01
 _OLD_SHORTWAVE_CAP = 2000.0
 _SWAPPED = {"Wind_E": "Wind_N", "Wind_N": "Wind_E"}
@@ -152,7 +153,10 @@ def _old(forcing: Forcing, run: Run) -> tuple[Axis, dict[str, Series]]:
 def as_model_sees(forcing: Forcing, run: Run) -> Forcing:
     """Return a forcing on the midpoints of the model's steps, with its heights in metres."""
     _require_steps(forcing.fields, run)
-    whole = {name: field.gapless(name, forcing.grid) for name, field in forcing.fields.items()}
+    whole = {
+        name: field.guarded(name, forcing.grid, *_FATAL_OUTSIDE.get(name, (-math.inf, math.inf)))
+        for name, field in forcing.fields.items()
+    }
     whole |= heights_in_metres(replace(forcing, fields=whole))
     steps, seen = (_old if run.driver == "old" else _new)(replace(forcing, fields=whole), run)
     fields = {name: Field(steps, series, ALMA[name].is_flux) for name, series in seen.items()}

@@ -37,19 +37,21 @@ class Field:
         """Return the date of a value and, on a grid, its place."""
         return self.axis.date(record) + f", {grid.place(point)}" * (len(grid.cells) > 1)
 
-    def gapless(self, name: str, grid: Grid) -> "Field":
-        """Return the same field, which refuses to read a missing value."""
+    def guarded(self, name: str, grid: Grid, low: float, high: float) -> "Field":
+        """Return the same field, which refuses to read a value that is missing or out of bounds."""
 
         def read(start: int, stop: int) -> Values:
             values = self.series.read(start, stop)
-            if np.isnan(values.min()):
-                record, point = (int(each) for each in np.argwhere(np.isnan(values))[0])
-                raise dephy.DephyError(
-                    f"{self.source(start + record)}: {name} is missing at"
-                    f" {self.where(start + record, point, grid)}. `dephy orchidee check` counts the"
-                    " gaps, and `dephy orchidee convert --fill-gaps` fills short ones."
-                )
-            return values
+            if low <= values.min() and values.max() <= high:
+                return values
+            record, point = map(int, np.argwhere(~((low <= values) & (values <= high)))[0])
+            value, where = values[record, point], self.where(start + record, point, grid)
+            problem = f"is {value:g} at {where}; the driver stops outside {low:g} to {high:g}"
+            if np.isnan(value):
+                problem = f"is missing at {where}; `convert --fill-gaps` fills short gaps"
+            raise dephy.DephyError(
+                f"{self.source(start + record)}: {name} {problem}. Run `dephy orchidee check`."
+            )
 
         return replace(self, series=replace(self.series, read=read))
 

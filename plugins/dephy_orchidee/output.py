@@ -18,6 +18,7 @@ from dephy_orchidee.files import LOCK
 from dephy_orchidee.series import Series, Values, computed
 
 _DISK_CHUNK_VALUES = 2**16
+_CHUNK_CACHE_BYTES = 1  # each value is written once; 0 would mean the default, 64 MB a variable
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def _define(dataset: Any, contents: Contents) -> None:
         variable.set_auto_maskandscale(False)
         variable.set_auto_chartostring(False)
         if chunks:
-            variable.set_var_chunk_cache(size=0)  # each value is written once
+            variable.set_var_chunk_cache(size=_CHUNK_CACHE_BYTES)
     for name, entry in contents.entries.items():
         if not isinstance(entry.values, Series) and entry.values.size:
             dataset.variables[name][...] = entry.values

@@ -72,7 +72,8 @@ def _panel(axes: Any, name: str, views: dict[str, Forcing], begin: float, end: f
         lefts = hours + (raw.axis.begin - raw.axis.first) / HOUR
         rights = lefts + raw.axis.step / HOUR
         axes.hlines(scale * values, lefts, rights, color="0.7", lw=3, label="Its interval")
-    axes.plot(hours, scale * values, "ko", markersize=4, zorder=3, label="Record, at its stamp")
+    size = 4 if len(hours) < 40 else 2
+    axes.plot(hours, scale * values, "ko", markersize=size, zorder=3, label="Record, at its stamp")
     for driver, style in _STYLES.items():
         if driver in views:
             hours, values = _around(views[driver].fields[name], begin, end)

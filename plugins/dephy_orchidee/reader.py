@@ -86,12 +86,13 @@ def driver_names(file: File) -> list[str]:
 def missing_variable(file: File, name: str) -> DefectError:
     """Return the defect of a file that lacks a variable, with what it has in its place."""
     makes = {"Rainf": "Precip", "Snowf": "Precip", "Qair": "RH VPD Tdew", "SWdown": "DIR_SWdown"}
+    makes["Wind"] = "Wind_E Wind_N"
     names = [n for each in (name, *makes.get(name, "").split()) for n in QUANTITIES[each].names]
     message = "it is absent" if name != "Wind" else "it is absent, and so are Wind_E and Wind_N"
     if other := file.named(*names):
         message = f"it is absent; the driver does not recognise {other.name}"
         return DefectError(file.path, "missing-variable", message, CONVERT, name)
-    near = toolkit.suggest(name, file.variables)
+    near = toolkit.suggest(name, [each for each in file.variables if each not in ALMA])
     remedy = f"Add it, or name it to `dephy orchidee convert` with --map {name}=NAME."
     remedy += f" {near}" * near.startswith("Did")
     return DefectError(file.path, "missing-variable", message, remedy, name)

@@ -34,6 +34,8 @@ _WATER = 1000.0  # kg/m3
 
 def _tidy(units: str) -> str:
     units = units.strip().translate(str.maketrans("⁻¹²³", "-123"))
+    if units.isupper() and len(units) > 1 and "J" not in units:
+        units = units.lower()
     for pattern, replacement in _SPELLINGS:
         units = re.sub(pattern, replacement, units)
     return re.sub(r"(km/m+) m-2", r"\1/m2", units)

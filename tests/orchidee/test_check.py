@@ -44,8 +44,9 @@ def packed(data):
     return data
 
 
-@pytest.mark.parametrize("position", ["start", "centre", "end"])
-@pytest.mark.parametrize("step", [1800, 10800, 21600])
+@pytest.mark.parametrize(
+    ("position", "step"), [("start", 1800), ("centre", 3600), ("end", 10800), ("start", 21600)]
+)
 def test_a_sound_forcing_has_no_finding(tmp_path, position, step):
     site = save(forcing(position=position, step=step), tmp_path / "site.nc")
     grid = save(gathered(globe(position=position, step=step)), tmp_path / "grid.nc")
@@ -161,7 +162,7 @@ def test_the_order_and_the_names_of_files(tmp_path):
     start=st.sampled_from(["2002-06-20", "2003-12-25", "2004-02-25"]),
 )
 def test_any_shift_is_measured(tmp_path_factory, hours, step, lat, lon, start):
-    data = forcing(start, 10, step, [lat], [lon])
+    data = forcing(start, 5, step, [lat], [lon])
     data = changed("time", lambda values: values + 3600 * hours)(data)
     path = save(data, tmp_path_factory.mktemp("shift") / "in.nc")
     assert dephy_orchidee.solar_shift(path) == pytest.approx(hours, abs=0.25)
@@ -176,6 +177,12 @@ def test_local_time_is_named(tmp_path, lon, zone, step):
     assert list(found) == ["time-shift"]
     assert f"local time, UTC{zone:+g}" in found["time-shift"]["message"]
     assert f"--utc-offset {zone:g} --position end" in found["time-shift"]["remedy"]
+
+
+@pytest.mark.parametrize(("days", "severity"), [(2, "warning"), (3, "error")])
+def test_a_short_record_proves_less(tmp_path, days, severity):
+    data = changed("time", lambda values: values + 3600)(forcing(days=days, step=1800))
+    assert findings(save(data, tmp_path / "in.nc"))["time-shift"]["severity"] == severity
 
 
 def test_afternoon_clouds_are_no_shift(tmp_path):

@@ -88,7 +88,10 @@ def test_layouts(tmp_path, change):
     [
         *(("Rainf", u, 1) for u in ("kg/m^2s", "kg/m2s", "Kg m-2 s-1", "kg m**-2 s**-1", "mm/s")),
         *(("Rainf", u, 1) for u in ("kg/(m2 s)", "kgm-2s-1", "mm H2O/s", "kg/m²/s", "mm s-1")),
-        *(("SWdown", u, 1) for u in ("W/m^2", "W m**-2", "Wm-2", "w/m2", "Watts/m2", "W m⁻²")),
+        *(
+            ("SWdown", u, 1)
+            for u in ("W/m^2", "W m**-2", "Wm-2", "W/M2", "w/m2", "Watts/m2", "W m⁻²")
+        ),
         *(("Qair", u, 1) for u in ("Kg/Kg", "kg kg-1", "kg kg**-1", "1", "g/g")),
         *(("Wind", u, 1) for u in ("m s**-1", "ms-1", "meters per second", "m/sec")),
         *(("Tair", u, 1) for u in ("Kelvin", "degK", "deg C", "degrees Celsius", "°C")),
@@ -136,6 +139,7 @@ FAULTS = [
     ),
     (lambda d: d.isel(time=[0, 1, 1, 2, 3]), "time-step", "uneven"),
     (lambda d: d.isel(time=[0]), "time-step", "one record"),
+    (lambda d: d.assign(Tair=d.Tair.copy(data=0 * d.Tair + 20)), "bounds", "2002-06-20 00:00"),
     (attribute("Tair", units="furlongs"), "units", "furlongs"),
     (attribute("Rainf", units="W/m2"), "units", "W/m2"),
     (attribute("time", calendar="martian"), "time-axis", "martian"),

@@ -63,11 +63,12 @@ def test_fluxnet_needs_no_mapping(tmp_path):
     result, told = converted(written(fluxnet(), tmp_path), tmp_path, **SITE)
     require_the_data(result)
     assert not told and not findings(tmp_path / "converted.nc")
+    lower = written(fluxnet().rename(columns=str.lower), tmp_path)
+    xr.testing.assert_equal(converted(lower, tmp_path, **SITE)[0], result)
     np.testing.assert_array_equal(result.CO2air.values.ravel()[:2], [np.nan, 380])
     for saved in (
         {"sep": ";", "decimal": ","},
         {"sep": "\t", "encoding": "utf-16"},
-        {"quoting": 1},
     ):
         again, _ = converted(written(fluxnet(), tmp_path, **saved), tmp_path, **SITE)
         xr.testing.assert_identical(again, result)

@@ -67,7 +67,7 @@ def _best(sources: Sources, *names: str) -> str:
 def _humidity(sources: Sources) -> Field:
     # FLUXNET fills the gaps of VPD, but not those of RH.
     deficit = sources.variable(sources.files[0], "VPD")
-    filled = ["VPD"] if deficit and "_F" in deficit.name else []
+    filled = ["VPD"] if deficit and "_F" in deficit.name.upper() else []
     name = _best(sources, "Qair", *filled, *_HUMIDITIES)
     if not name:
         raise _absent(sources, "Qair", "RH, VPD or Tdew to make it from")

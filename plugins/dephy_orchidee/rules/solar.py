@@ -15,6 +15,7 @@ from dephy_orchidee.rules.inspection import Inspection
 
 _ONE_ZONE = 15.0  # degrees of longitude within which a forcing may be in one local time
 _SLIGHT = HOUR / 3
+_SHORT, _WEATHER = 3 * DAY, 1.25 * HOUR  # on real records this short, clouds shift this much
 _STEADY_WINDOWS = 3
 
 
@@ -49,8 +50,10 @@ def explain_shift(daylight: Daylight, shift: Shift, applied: float = 0.0) -> Fin
     likely = causes(seconds, axis, float(lons[0]) if local else None, applied)
     message = f"it comes {_signed(seconds)} the sun ({seconds / HOUR:+.2f} h)"
     finding = Finding(message, "SWdown", value=seconds / HOUR, code="time-shift")
-    if abs(seconds) <= _SLIGHT:
+    is_short = axis.count * axis.step < _SHORT
+    if abs(seconds) <= (_WEATHER if is_short else _SLIGHT):
         finding = replace(finding, severity="warning")
+        message += ", which clouds can cause in so few days" * is_short
     if not likely:
         if local and follows_longitude(shift.by_point, lons, 2):
             message += "; probably the longitude has the wrong sign"

@@ -29,7 +29,7 @@ def missing(seen: Inspection) -> Iterator[Finding]:
     """A land point has missing values, which the driver would pass to the model."""
     for name in seen.fields:
         if tally := seen.surveys[name].missing:
-            yield _at(seen, name, tally, f"{counted(tally.count, 'value')} missing from here on")
+            yield _at(seen, name, tally, f"{counted(tally.count, 'value')} missing, the first here")
 
 
 @dephy.rule("bounds", "error", "Check the unit, the sign and the fill value.")
