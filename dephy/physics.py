@@ -6,7 +6,7 @@ from dephy_core.physics.hydrostatics import (
     pressure_from_temperature,
     pressure_from_theta,
 )
-from dephy_core.physics.interpolation import interpolate, interpolate_in_time
+from dephy_core.physics.interpolation import interpolate, interpolate_in_time, is_steady
 from dephy_core.physics.solar import cos_zenith
 from dephy_core.physics.thermo import (
     exner,
@@ -34,6 +34,7 @@ __all__ = [
     "height_from_pressure",
     "interpolate",
     "interpolate_in_time",
+    "is_steady",
     "mixing_ratio",
     "pressure_from_temperature",
     "pressure_from_theta",

@@ -68,7 +68,9 @@ def overview() -> str:
     lines = ["| format | export | import | what it is |", "|---|---|---|---|"]
     for each in exporters():
         ways = f"yes | {'yes' if each.importer else 'no'}"
-        lines.append(f"| [`{each.name}`]({each.name}.md) | {ways} | {each.description} |")
+        lines.append(
+            f"| [`{each.name}`]({each.name}.md) | {ways} | {markdown.escape(each.description)} |"
+        )
     header = ["case", *(each.name for each in exporters())]
     return "\n".join([INTRODUCTION, *lines, "", LEGEND, markdown.table(header, []), ""])
 

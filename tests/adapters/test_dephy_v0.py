@@ -334,3 +334,11 @@ def test_other_spellings_give_the_same_case(altered):
 def test_a_defect_is_named(altered, tmp_path, edit, changes, cause):
     assert cause in refused("import", altered(edit, **changes), "-o", tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_initial_surface_temperature_of_its_own_is_not_lost_silently():
+    warm = dephy.get_case("RICO/SHORT").variant(
+        "RICO/WARM", define_initial=lambda initial: initial.surface("ts", 305, "K")
+    )
+    levels = {each.feature: each.level for each in dephy.assess("dephy-v0", warm)}
+    assert levels["initial-surface-temperature"] == "approximated"

@@ -10,7 +10,7 @@ import numpy as np
 import dephy
 from dephy.physics import interpolate
 from dephy.toolkit import Array
-from dephy_adapters._les.air import Constants
+from dephy_adapters._common.air import Constants
 from dephy_adapters._les.grid import Grid, choose_grid
 from dephy_adapters._les.nudging import Nudging, convert_nudging
 from dephy_adapters._les.surface import Surface, convert_surface

@@ -5,7 +5,7 @@ import numpy as np
 import dephy
 from dephy.physics import CP, LV, G, saturation_mixing_ratio, specific_humidity
 from dephy.toolkit import Array
-from dephy_adapters._les.series import time_mean
+from dephy_adapters._common.series import time_mean
 
 _DAY = 43_200.0  # s of surface fluxes that the estimate counts
 _ENTRAINMENT = 1e-4  # 1/m, of a cloud that rises

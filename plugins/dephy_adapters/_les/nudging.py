@@ -7,7 +7,7 @@ import numpy as np
 
 import dephy
 from dephy.toolkit import Array
-from dephy_adapters._les.series import time_mean
+from dephy_adapters._common.series import time_mean
 
 _GROUPS = {
     "temperature": {"thl": "thetal"},

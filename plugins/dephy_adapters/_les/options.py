@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import dephy
-from dephy_adapters._les.roughness import Z0
+from dephy_adapters._common.roughness import Z0
 
 LEVELS = (8, 4096)
 """The fewest and the most levels."""

@@ -7,9 +7,9 @@ import numpy as np
 
 import dephy
 from dephy.toolkit import Array
-from dephy_adapters._les.air import Constants
-from dephy_adapters._les.roughness import Roughness, choose_roughness, stress_verdicts
-from dephy_adapters._les.series import time_mean, varies
+from dephy_adapters._common.air import Constants
+from dephy_adapters._common.roughness import Roughness, choose_roughness, stress_verdicts
+from dephy_adapters._common.series import time_mean, varies
 
 _LEAST_USTAR = 0.01  # m/s; both models divide by it
 _WET = ("ocean", "seaice", "landice", "ice")

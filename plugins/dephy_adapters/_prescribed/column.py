@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from dephy import Driver, Field, Support, physics
+from dephy.physics import is_steady
 from dephy.toolkit import Array
 
 WHOLE_COLUMN = 110_000.0
@@ -22,11 +23,6 @@ def acts(driver: Driver, name: str) -> bool:
 def first(driver: Driver, name: str, default: float = 0.0) -> float:
     """Return the first value of a series, or `default` if the case has none."""
     return float(driver.fields[name].values[0]) if name in driver.fields else default
-
-
-def is_steady(values: Array) -> bool:
-    """Return whether every record equals the first."""
-    return bool((values == values[0]).all())
 
 
 def velocity(driver: Driver) -> str | None:

@@ -6,8 +6,9 @@ from datetime import datetime
 import numpy as np
 
 from dephy import DephyError, Field, ImportJob, physics
+from dephy.physics import is_steady
 from dephy_adapters._testbed.questions import Questions
-from dephy_adapters._testbed.records import Records, is_steady, later
+from dephy_adapters._testbed.records import Records, later
 
 
 def choose_period(

@@ -28,11 +28,6 @@ _GREGORIAN = ("", "gregorian", "standard", "proleptic_gregorian")
 _MISPRINTS = {"K/s/s": "K/s"}  # in the table of the 2015 document
 
 
-def is_steady(values: Array) -> bool:
-    """Return whether every record equals the first."""
-    return bool((values == values[0]).all())
-
-
 class Records:
     """Reads variables by name, and remembers which. Call `date` before asking for a Field."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import dephy
 from dephy.toolkit import NetcdfVariable, as_netcdf, save_netcdf, write_namelist
-from dephy_adapters._les.roughness import Z0
+from dephy_adapters._common.roughness import Z0
 from dephy_adapters.ccpp.nudging import convert_nudging
 from dephy_adapters.ccpp.rules import RULES
 from dephy_adapters.ccpp.surface import SFC_TYPES, Surface, convert_surface

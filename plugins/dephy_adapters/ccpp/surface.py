@@ -8,8 +8,8 @@ import numpy as np
 import dephy
 from dephy import physics
 from dephy.toolkit import Array
-from dephy_adapters._les.air import Constants
-from dephy_adapters._les.roughness import choose_roughness, stress_verdicts
+from dephy_adapters._common.air import Constants
+from dephy_adapters._common.roughness import choose_roughness, stress_verdicts
 
 SFC_TYPES = {"ocean": 0, "land": 1, "ice": 2}
 """The surfaces that the reader knows, and the namelist's number for each."""

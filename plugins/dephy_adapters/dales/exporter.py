@@ -6,12 +6,12 @@ from typing import Any
 
 import dephy
 from dephy.toolkit import read_namelist, write_namelist
+from dephy_adapters._common.air import Constants
+from dephy_adapters._common.series import varies
 from dephy_adapters._les import common
-from dephy_adapters._les.air import Constants
 from dephy_adapters._les.conversion import Run, convert
 from dephy_adapters._les.grid import faces_around
 from dephy_adapters._les.options import OPTIONS
-from dephy_adapters._les.series import varies
 from dephy_adapters.dales.namoptions import Groups, namoptions, surface_resistance
 from dephy_adapters.dales.tables import tables
 

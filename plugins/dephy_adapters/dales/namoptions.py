@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from dephy_adapters._common.series import time_mean
 from dephy_adapters._les.conversion import Run
-from dephy_adapters._les.series import time_mean
 from dephy_adapters.dales.tables import advects_wind, needs_ls_flux
 
 Groups: TypeAlias = dict[str, dict[str, Any]]

@@ -6,9 +6,9 @@ import numpy as np
 
 import dephy
 from dephy.toolkit import Array
+from dephy_adapters._common.series import varies
 from dephy_adapters._les.conversion import Run
 from dephy_adapters._les.nudging import Nudging
-from dephy_adapters._les.series import varies
 
 _NEVER = 1e10  # s; a time scale of 0 would be the strongest nudging
 _NOT_ZERO = 2e-8  # DALES nudges a field only if some target exceeds 1e-8

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from dephy import ExportJob, Support, toolkit
+from dephy.physics import is_steady
 from dephy_adapters._testbed.column import Column
-from dephy_adapters._testbed.records import is_steady
 from dephy_adapters.dephy2.dialect import LETTERS, Dialect, variable
 
 _CONSTANTS = {"orog": "orog", "albedo": "alb", "emiss": "emis", "heat_rough": "z0h"}

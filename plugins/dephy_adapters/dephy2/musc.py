@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from dephy import ExportJob, Support, toolkit
+from dephy.physics import is_steady
 from dephy.toolkit import Array, NetcdfVariable
 from dephy_adapters._testbed.column import Column
-from dephy_adapters._testbed.records import is_steady
 from dephy_adapters.dephy2 import grids
 from dephy_adapters.dephy2.dialect import LETTERS, Dialect
 

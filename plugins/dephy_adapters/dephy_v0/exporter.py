@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dephy import Driver, Exporter, ExportJob, Support, toolkit
-from dephy_adapters._prescribed.column import is_steady
+from dephy.physics import is_steady
 from dephy_adapters._prescribed.surface import Surface
 from dephy_adapters.dephy_v0 import layout
 
@@ -40,6 +40,11 @@ class Version0Exporter(Exporter):
         surface = Surface(driver)
         yield from surface.verdicts(dry=Support("", "approximated", "it is written as betaevap=0"))
         yield surface.skin_verdict()
+        fields = driver.fields
+        if {"ts", "ts_forc"} <= fields.keys():
+            if abs(fields["ts"].values[0] - fields["ts_forc"].values[0]) > 1e-3:
+                text = "version 0 has one surface temperature, so it starts from ts_forc"
+                yield Support("initial-surface-temperature", "approximated", text)
         if layout.surface_forcing(surface) == "Flux":
             yield Support("kinematic-heat-flux", "exact")
             yield Support("kinematic-moisture-flux", "exact")

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from dephy import VARIABLES, DephyError, Extrapolation, Field, Importer, ImportJob, Option
+from dephy.physics import is_steady
 from dephy.toolkit import NetcdfFile, parse_date
-from dephy_adapters._prescribed.column import is_steady
 from dephy_adapters.dephy_v0 import names
 from dephy_adapters.dephy_v0.contents import Contents
 from dephy_adapters.dephy_v0.forcings import SURFACE_FORCINGS, SURFACE_TYPES, Forcings

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from dephy import VARIABLES, Definition, DephyError, Driver, Field
+from dephy.physics import is_steady
 from dephy.toolkit import Array, NetcdfFile, NetcdfVariable
-from dephy_adapters._prescribed.column import first, is_steady
+from dephy_adapters._prescribed.column import first
 from dephy_adapters._prescribed.surface import Surface
 from dephy_adapters.dephy_v0 import names
 from dephy_adapters.dephy_v0.names import FORCED, NAMES, SWITCHES, TEMPERATURES

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from dephy import Driver, Exporter, ExportJob, Option, Support, toolkit
+from dephy.physics import is_steady
 from dephy_adapters._testbed.column import NUDGED, Column, both_velocities, late_targets
-from dephy_adapters._testbed.records import is_steady
 from dephy_adapters._testbed.surface import Surface
 from dephy_adapters.knmi.contents import SWITCH_TIME, column_of, contents, timescale
 from dephy_adapters.knmi.namelist import namelist

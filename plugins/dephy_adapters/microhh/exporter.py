@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import dephy
+from dephy_adapters._common.series import varies
 from dephy_adapters._les import common
 from dephy_adapters._les.conversion import Run, convert
 from dephy_adapters._les.options import OPTIONS
-from dephy_adapters._les.series import varies
 from dephy_adapters.microhh.ini import Ini, Sections
 from dephy_adapters.microhh.inputs import CONSTANTS, Inputs
 

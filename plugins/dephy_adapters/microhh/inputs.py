@@ -6,9 +6,9 @@ import numpy as np
 
 from dephy.physics import saturation_mixing_ratio, specific_humidity
 from dephy.toolkit import Array
-from dephy_adapters._les.air import Constants
+from dephy_adapters._common.air import Constants
+from dephy_adapters._common.series import time_mean, varies
 from dephy_adapters._les.conversion import Run
-from dephy_adapters._les.series import time_mean, varies
 from dephy_adapters.microhh.ini import Value
 
 CONSTANTS = Constants(cp=1005, lv=2.501e6)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import dephy
 from dephy.physics import G
 from dephy.toolkit import Array
-from dephy_adapters._les.series import time_mean, varies
+from dephy_adapters._common.series import time_mean, varies
 
 Z0 = dephy.Option(
     "z0", float, "roughness length in m, for a case that prescribes none", bounds=(1e-7, 10)

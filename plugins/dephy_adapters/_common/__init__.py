@@ -1,0 +1,1 @@
+"""What the adapters of column and large-eddy models share."""
