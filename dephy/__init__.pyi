@@ -1,6 +1,3 @@
-from dephy_core.workflows.plotting import plot as plot
-from dephy_core.workflows.publishing import report as report
-
 from dephy import physics as physics
 from dephy import testing as testing
 from dephy import toolkit as toolkit
@@ -60,7 +57,9 @@ from dephy_core.workflows.exporting import export as export
 from dephy_core.workflows.importing import import_file as import_file
 from dephy_core.workflows.inspecting import diff as diff
 from dephy_core.workflows.inspecting import info as info
+from dephy_core.workflows.plotting import plot as plot
 from dephy_core.workflows.plugins import Plugin as Plugin
 from dephy_core.workflows.plugins import list_plugins as list_plugins
+from dephy_core.workflows.publishing import report as report
 from dephy_core.workflows.sources import get_case as get_case
 from dephy_core.workflows.sources import list_cases as list_cases

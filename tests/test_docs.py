@@ -16,6 +16,7 @@ PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 # Their shell examples need no file of the reader's.
 SELF_CONTAINED = ["index.md", "writing-a-case.md", "writing-an-exporter.md"]
 FIRST_OF_FAMILY = {case.name.split("/")[0]: case for case in reversed(dephy.list_cases())}
+FIRST_OF_FAMILY["DYNAMO"] = dephy.get_case("DYNAMO/NSA3a_D1")  # a day, where the first has 92
 
 
 def blocks(page, language):

@@ -1,6 +1,7 @@
 """What is installed, from where, and what failed."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from dephy_core.exchange.exporter import Exporter
 from dephy_core.exchange.formats import claims
@@ -25,7 +26,7 @@ class Plugin:
 def list_plugins() -> list[Plugin]:
     """Return every installed plugin, those that failed included."""
     known = registry()
-    formats = {"exporter": claims(Exporter), "importer": claims(Importer)}
+    formats: dict[str, Any] = {"exporter": claims(Exporter), "importer": claims(Importer)}
     rules = dict(known.call_each("check_rules"))
     commanding = known.implementing("add_commands")
     plugins = []

@@ -12,8 +12,8 @@ MODULES = (
 INTRODUCTION = """\
 # API reference
 
-These names are the whole public API. `mkdocs build` expands each into its signature and description;
-in Python, `help(dephy.build)` shows the same.
+These names are the whole public API. `mkdocs build` expands each into its description; in Python,
+`help(dephy.build)` shows the same.
 
 ## Hooks
 

@@ -21,9 +21,9 @@ dephy check SOURCE --for FORMAT
 ```
 
 An export compares what a case asks with what the model can express. Each feature is exact,
-approximated or impossible. An impossible one stops the export, unless `--allow` names that loss. The
-README beside the files lists all three kinds, the settings that the model needs, and the model version
-that is targeted. `dephy export FORMAT --help` shows the options.
+approximated or impossible. An impossible one stops the export, unless `--allow` names that loss.
+The README beside the files lists all three kinds, the settings that the model needs, and the model
+version that is targeted. `dephy export FORMAT --help` shows the options.
 
 An import recognises the format by the file's contents, and writes a DEF and an SCM file with their
 README. Where the file lacks or contradicts something, it asks for an option by name.

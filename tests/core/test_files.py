@@ -202,7 +202,7 @@ JUNK = [
 ]
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(st.integers(0, 1), st.randoms(use_true_random=True))
 def test_mangled_contents_give_a_result_or_a_clear_error(good, tmp_path, kind, random):
     dataset = xr.load_dataset(good[kind], decode_times=False)

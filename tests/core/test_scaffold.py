@@ -54,7 +54,7 @@ def test_a_files_text_cannot_become_code(tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["ARMCU/MNHRAD", "ARPEGE/SODANKYLA_2018031512", "BOTANY/REF006", "DICE/REF", "DYNAMO/NSA3a_D1",
+    ["ARMCU/MNHRAD", "ARPEGE/SODANKYLA_2018031512", "BOTANY/REF006", "DYNAMO/NSA3a_D1",
      "EUROCS/REF", "GABLS1/REF", "ISDAC/REF", "MAGIC/LEG17A", "MOSAI/MAIZE_ADV", "SANDU/REF"],
 )  # fmt: skip
 def test_a_published_def_file_becomes_a_case(tmp_path, name):

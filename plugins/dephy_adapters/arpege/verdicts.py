@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dephy import Support
+from dephy.physics import is_steady
 from dephy_adapters._prescribed import column
 from dephy_adapters.arpege import surfex
 from dephy_adapters.arpege.run import LONGEST_TABLE, Run
@@ -37,7 +38,7 @@ def _atmosphere(run: Run) -> Iterator[Support]:
 
 def _first_value(run: Run, feature: str, name: str) -> Iterator[Support]:
     if name in run.driver.fields:
-        steady = column.is_steady(run.driver.fields[name].values)
+        steady = is_steady(run.driver.fields[name].values)
         yield Support(feature, "exact") if steady else _near(feature, "the first value is held")
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dephy import Driver, Exporter, ExportJob, Option, Support, toolkit
+from dephy.physics import is_steady
 from dephy_adapters._prescribed import column
 from dephy_adapters._prescribed.surface import BOTH_OR_NEITHER, Surface
 from dephy_adapters.lmdz.forcing_file import contents, forcings, record_times
@@ -85,5 +86,5 @@ def _surface_verdicts(surface: Surface) -> Iterator[Support]:
         for feature in ("roughness", "heat-roughness", "albedo"):
             text = f"it is written, but over {surface.kind} LMDZ may compute its own"
             yield Support(feature, "approximated", text)
-    elif "alb" in driver.fields and not column.is_steady(driver.fields["alb"].values):
+    elif "alb" in driver.fields and not is_steady(driver.fields["alb"].values):
         yield Support("albedo", "approximated", "the first value is held")
