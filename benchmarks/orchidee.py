@@ -69,20 +69,32 @@ def generate(path: Path, days: int) -> Path:
     return path
 
 
+def removed(path: Path) -> float:
+    """Remove a file, and return its size in GB."""
+    size = path.stat().st_size
+    path.unlink()
+    return size / 1e9
+
+
 def main(folder: Path, other_days: int) -> None:
     out = folder / "out.nc"
     command = (*DEPHY, "orchidee", "interpolate", "--step", 1800, "-o", out)
     month = generate(folder / "forcing.nc", 30)
-    ours = measure(*command, month, repeat=3)
-    with netCDF4.Dataset(out) as file:
-        records = file.dimensions["time"].size
-    size = out.stat().st_size
-    theirs = measure(sys.executable, "-c", XARRAY_ALONE, month, records, out, repeat=3)
-    print(f"dephy: {ours.seconds:.1f} s for {size / 1e9:.2f} GB")
-    print(f"xarray alone: {theirs.seconds:.1f} s for {out.stat().st_size / 1e9:.2f} GB")
+    rounds = []
+    # In turn, each into an empty folder: replacing gigabytes costs more than writing them, and
+    # more for a rename than for a truncation.
+    for _ in range(3):
+        cost = measure(*command, month, repeat=1)
+        with netCDF4.Dataset(out) as file:
+            records = file.dimensions["time"].size
+        size = removed(out)
+        baseline = measure(sys.executable, "-c", XARRAY_ALONE, month, records, out, repeat=1)
+        print(f"dephy: {cost.seconds:.1f} s for {size:.2f} GB", end="; ")
+        print(f"xarray alone: {baseline.seconds:.1f} s for {removed(out):.2f} GB")
+        rounds.append((cost, baseline))
+    ours, theirs = sorted(rounds, key=lambda pair: pair[0].seconds / pair[1].seconds)[1]
     judge("interpolate a month", ours.seconds / theirs.seconds, 2, "x xarray alone")
     judge("interpolate a month", ours.megabytes, 2000, "MB")
-    out.unlink()
     other = measure(*command, generate(month, other_days), repeat=1)
     shorter, longer = (other, ours) if other_days < 30 else (ours, other)
     judge("ten times the length", longer.megabytes / shorter.megabytes, 1.25, "x the memory")
