@@ -22,6 +22,7 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+_SEPARATORS = {mark: re.compile(rf"[^\d{mark}eEdD+-]") for mark in ".,"}
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?([AP]M))?", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?(?:[ T].+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?:[ T]+(.+))?")
@@ -66,7 +67,8 @@ def decimal_mark(cells: Sequence[Cell], delimiter: str) -> str:
     proofs: dict[str, Cell] = {}
     doubtful: dict[str, Cell] = {}
     for cell in cells:
-        if "," in cell.text or ("." in cell.text and len(proofs) < 2):
+        # Once the point is proved, a number with one point can prove nothing more.
+        if "," in cell.text or cell.text.count(".") > ("." in proofs):
             fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell.text)]
             if len(fits) == 1:
                 proofs.setdefault(fits[0], cell)
@@ -133,7 +135,7 @@ def _number(cell: Cell, column: str, mark: str, missing: Missing) -> float:
         return math.nan
     if not _NUMBER[mark].fullmatch(cell.text):
         raise _refusal(cell, column, "a number")
-    digits = re.sub(rf"[^\d{mark}eEdD+-]", "", cell.text)
+    digits = _SEPARATORS[mark].sub("", cell.text)
     value = float(digits.replace(",", ".").lower().replace("d", "e"))
     if math.isinf(value):
         raise _refusal(cell, column, "a finite number")

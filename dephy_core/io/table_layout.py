@@ -14,11 +14,13 @@ from dephy_core.model.units import is_everyday
 _COMMENT = re.compile(
     r"""\s*"?(?:#(?!N/A|DIV/|VALUE!|REF!|NUM!|NAME\?)#*|!|//|%(?=%| ?\w\w\w))\s*"""
 )
-_REMARK = re.compile(r"\s+[#!](?:\s.*|[a-z].*)?$")
-_RULE = re.compile(r"[\s,;|+]*[-=_*]{3,}[-=_*\s,;|+]*")
-_WORD = re.compile(r""""[^"]*"|[(\[][^)\]]*[)\]]|[^\s(\["]+(?:[(\[][^)\]]*[)\]])?|\S""")
-_WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^)\]]*)[)\]]")
+# Repeats are possessive or bounded, so that no line takes quadratic time.
+_REMARK = re.compile(r"(?<!\s)\s++[#!](?:\s.*|[a-z].*)?$")
+_RULE = re.compile(r"[\s,;|+]*+[-=_*]{3}[-=_*\s,;|+]*+")
+_WORD = re.compile(r""""[^"]*"|[(\[][^)\]]{0,80}[)\]]|[^\s(\["]+(?:[(\[][^)\]]{0,80}[)\]])?|\S""")
+_WITH_UNIT = re.compile(r"(.{0,200}?)\s*+[(\[]([^)\]]{0,80})[)\]]")
 _MINUS = str.maketrans("\u2212\u2013", "--")
+_DECORATED = re.compile(r"""["'(\[=]""")
 _SAMPLE = 300  # lines from which the delimiter is chosen
 _DELIMITERS = (";", "\t", ",", "|", " ")
 
@@ -42,7 +44,11 @@ class Layout:
 
 
 def _split(text: str, delimiter: str) -> list[str]:
-    text = text.translate(_MINUS)
+    text = text if text.isascii() else text.translate(_MINUS)
+    if not _DECORATED.search(text):
+        return (
+            text.split() if delimiter == " " else [cell.strip() for cell in text.split(delimiter)]
+        )
     if delimiter == " ":
         cells = _WORD.findall(text) if re.search(r'["(\[]', text) else text.split()
     else:
@@ -93,7 +99,7 @@ def _header_cells(cells: list[str]) -> list[str]:
     """Join each bracketed unit to the name before it, which white space has split from it."""
     joined: list[str] = []
     for cell in cells:
-        if joined and cell[:1] in ("(", "[") and not _WITH_UNIT.fullmatch(joined[-1]):
+        if joined and cell[:1] + cell[-1:] in ("()", "[]") and not joined[-1].endswith((")", "]")):
             joined[-1] += cell
         else:
             joined.append(cell)

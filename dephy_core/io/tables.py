@@ -1,5 +1,6 @@
 """Text tables, as people type them or save them from a spreadsheet."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypedDict, Unpack
 
@@ -104,8 +105,9 @@ def parse_table(text: str, **options: Unpack[TableOptions]) -> Table:
         wanted = [
             i for i, column in enumerate(cells) if layout.names[i] or any(c.text for c in column)
         ]
+    counts = Counter(names)
     for position in wanted:
-        if names.count(names[position]) > 1:
+        if counts[names[position]] > 1:
             raise DephyError(f"two columns are called {names[position]!r}; give names=")
     mark = decimal or decimal_mark([cell for i in wanted for cell in cells[i]], layout.delimiter)
     missing = Missing(options.get("missing"))

@@ -159,8 +159,3 @@ def _entries() -> Iterator[Variable]:
 
 
 VARIABLES: Mapping[str, Variable] = MappingProxyType({entry.name: entry for entry in _entries()})
-
-
-def forms_of(name: str) -> tuple[str, ...]:
-    """Return the interchangeable forms of a variable that can be advected or nudged."""
-    return next((forms for forms in (TEMPERATURES, HUMIDITIES) if name in forms), (name,))

@@ -212,3 +212,12 @@ def test_python_gets_datasets():
     assert made.driver.dataset["ta"].dims == ("t0", "lev")
     assert made.definition["theta"].dims == ("t0", "lev_theta")
     assert dephy.diff(dephy.convert(made.definition.dataset, like=made.driver), made).same
+
+
+def test_a_forcing_is_extended_in_time():
+    made = built(
+        define_forcing=lambda forcing: forcing.surface_fluxes(latent={0: 10, 21600: 70}),
+        extrapolate=lambda scm: scm.extend_in_time("hfls", {0: 99, 12: 10}, time_units="h"),
+    )
+    np.testing.assert_allclose(values(made.driver, "hfls"), 70 - 10 * np.abs(np.arange(13) - 6))
+    assert "records added at 12 h" in made.readme

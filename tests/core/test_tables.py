@@ -138,3 +138,8 @@ def test_a_mangled_table_gives_numbers_or_a_clear_error(tmp_path, name, random):
         assert "t.csv" in str(error)
     else:
         assert len({len(column) for column in table.values()}) == 1
+
+
+@pytest.mark.parametrize("filler", [" ", "-", "(", " (", '"', ",x"])
+def test_a_very_long_title_is_passed_over(filler):
+    assert parse_table(f"a{filler * 50_000}b\nz t\n0 1\n2 3\n")["t"].tolist() == [1, 3]
