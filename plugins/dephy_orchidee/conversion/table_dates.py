@@ -47,7 +47,10 @@ def _days(year: Array, month: Array, day: Array) -> Array:
     problem = "has no valid date"
     _require((year >= 1600) & (year < 3000) & (month >= 1) & (month <= 12) & (day >= 1), problem)
     months = ((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
-    first, following = (each.astype("datetime64[D]").astype(int) for each in (months, months + 1))
+    first, following = (
+        each.astype("datetime64[D]").astype(int)
+        for each in (months, months + np.timedelta64(1, "M"))
+    )
     _require(first + day <= following, problem)
     return DAY * (first + day - 1)
 
