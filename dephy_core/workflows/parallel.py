@@ -4,10 +4,13 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from dephy_core.errors import DephyError, DephyWarning
@@ -40,13 +43,46 @@ def _attempt(job: Callable[[Any], T], item: Any) -> Attempt[T]:
     return Attempt(result, failure, tuple(told))
 
 
+@contextmanager
+def _deferring(*numbers: signal.Signals) -> Iterator[list[int]]:
+    """Yield the list of these signals that came, and pass on the first only at the end.
+
+    An exception raised at any moment could leave one of the pool's locks held for ever. A second
+    Ctrl-C acts at once.
+    """
+    came: list[int] = []
+    main = threading.current_thread() is threading.main_thread()
+    before = {n: signal.getsignal(n) for n in numbers if main}
+    before = {n: old for n, old in before.items() if old not in (None, signal.SIG_IGN)}
+
+    def restore() -> None:
+        for number, old in before.items():
+            signal.signal(number, old)
+
+    def note(number: int, frame: object) -> None:
+        came.append(number)
+        if number == signal.SIGINT:
+            restore()
+
+    for number in before:
+        signal.signal(number, note)
+    try:
+        yield came
+    finally:
+        restore()
+        if came:
+            signal.raise_signal(came[0])
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def _attempt_inherited(index: int) -> Attempt[Any]:
     job, items = _inherited
-    return _attempt(job, items[index])
-
-
-def _leave_interrupts_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with _deferring(signal.SIGTERM):
+        return _attempt(job, items[index])
 
 
 def _cores() -> int:
@@ -71,19 +107,33 @@ def run_all(
                 bar.advance()
         return
     _inherited[:] = job, items
-    context = multiprocessing.get_context("fork")
-    pool = ProcessPoolExecutor(workers, context, _leave_interrupts_to_the_parent)
     try:
-        # Workers start on the first submission: before the bar does, which has a thread.
-        futures = {pool.submit(_attempt_inherited, index): index for index in range(len(items))}
-        with progress(label, len(items)) as bar:
-            for future in as_completed(futures):
-                try:
-                    attempt = future.result()
-                except BrokenExecutor:
-                    attempt = Attempt(None, "a worker was killed; try fewer jobs, for more memory")
-                yield futures[future], attempt
-                bar.advance()
+        yield from _run_forked(len(items), workers, label)
     finally:
-        pool.shutdown(cancel_futures=True)
         _inherited.clear()
+
+
+def _run_forked(count: int, workers: int, label: str) -> Iterator[tuple[int, Attempt[Any]]]:
+    context, waiting = multiprocessing.get_context("fork"), iter(range(count))
+    killed = Attempt[Any](None, "a worker was killed; try fewer jobs, for more memory")
+    running: dict[Future[Attempt[Any]], int] = {}
+    with (
+        _deferring(signal.SIGINT, signal.SIGTERM) as interrupted,
+        ProcessPoolExecutor(workers, context, _start_worker) as pool,
+    ):
+
+        def start(indices: Iterable[int]) -> None:
+            for index in indices:
+                try:
+                    running[pool.submit(_attempt_inherited, index)] = index
+                except BrokenExecutor as error:
+                    running[failed := Future[Attempt[Any]]()] = index
+                    failed.set_exception(error)
+
+        start(islice(waiting, workers))  # this forks, so it comes before the bar and its thread
+        with progress(label, count) as bar:
+            while running and not interrupted:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    start(islice(waiting, not interrupted))
+                    yield running.pop(future), killed if future.exception() else future.result()
+                    bar.advance()

@@ -178,3 +178,13 @@ def test_every_public_name_loads_and_is_in_the_stub():
     stub = (ROOT / "dephy" / "__init__.pyi").read_text()
     assert sorted(line.split()[-1] for line in stub.splitlines() if " as " in line) == dephy.__all__
     assert all(getattr(dephy, name) is not None for name in dephy.__all__)
+
+
+def test_a_killed_worker_is_reported(tmp_path):
+    def die(forcing):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    cases = [made_up.Plain.variant(f"M/{i}") for i in range(6)]
+    cases[1] = made_up.Plain.variant("M/DIES", define_forcing=die)
+    outcomes = dephy.build_many(cases, tmp_path, jobs=2)
+    assert len(outcomes) == 6 and "killed" in outcomes[1].failure
