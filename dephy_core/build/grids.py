@@ -14,6 +14,7 @@ from dephy_core.model.field import MAX_VALUES, Axis, describe_level, levels_of, 
 
 MAX_LEVELS = 100_000
 _DEFAULT_VALUES = 500_000  # per variable, which keeps a file with default grids under 150 MB
+_PRESSURE_STEP = 200.0  # Pa
 _USUAL_STEP = 1800
 _ROUND_STEPS = (60, 300, 600, 900, 1800, 3600, 10800, 21600, 43200, 86400)
 _ROUNDING = 1e-6  # relative: single precision, in which most files come
@@ -71,13 +72,17 @@ def spanning(times: Array, duration: float) -> Array:
 
 
 def _default_levels(definition: Definition) -> Array:
-    """Return every level of the case up to the top of its sounding; on heights, finer ones too."""
+    """Return every level of the case up to the top of its sounding, and finer ones."""
     axis = definition.axis
     top = levels_of(temperature_of(definition.fields))[0, -1]
     profiles = [each for each in definition.fields.values() if each.axis == axis]
     given = np.unique(np.concatenate([levels_of(each)[0] for each in profiles]))
     if axis == "pa":
         ps = definition.fields["ps"].values[0]
+        if any(each.axis == "zh" for each in definition.fields.values()):
+            # The corners of a profile on heights would fall between the case's pressures.
+            given = np.union1d(given.round(6), np.arange(0.0, ps, _PRESSURE_STEP))
+            top = top.round(6)
         levels = np.append(given[(given >= top) & (given < ps * (1 - _ROUNDING))], ps)[::-1]
         return levels if len(levels) > 1 else stepped(ps, 0.7 * ps, 100)
     top = top if top > 0 else max(given[-1], 3000.0)

@@ -221,3 +221,17 @@ def test_a_forcing_is_extended_in_time():
     )
     np.testing.assert_allclose(values(made.driver, "hfls"), 70 - 10 * np.abs(np.arange(13) - 6))
     assert "records added at 12 h" in made.readme
+
+
+def test_default_pressure_levels_resolve_a_forcing_on_heights():
+    def define_initial(initial):
+        initial.profile("ta", {1000: 298, 850: 289, 500: 265}, "K", level_units="hPa")
+
+    driver = built(
+        replaces="extrapolate",
+        define_initial=define_initial,
+        define_forcing=lambda forcing: forcing.advection("ta", {0: -1, 2000: 0}, "K/day"),
+    ).driver
+    z = np.arange(0, 4000, 100)
+    seen = np.interp(z, values(driver, "zh"), values(driver, "tnta_adv")[0]) * 86400
+    np.testing.assert_allclose(seen, np.minimum(z / 2000 - 1, 0), atol=0.005)
