@@ -48,11 +48,11 @@ def _finish(draft: Draft) -> Definition:
 def define(case: type[Case], manager: CaseManager) -> Definition:
     """Return the Definition that a case's first three hooks declare."""
     draft = Draft(_metadata(case))
-    initial = Initial(draft)
+    initial, noted = Initial(draft), draft.metadata["modifications"]
     manager.call("set_attributes", draft.fresh.clear, attributes=Attributes(draft))
     manager.call("define_initial", draft.fresh.clear, initial=initial)
     manager.call("define_forcing", draft.fresh.clear, forcing=Forcing(draft), initial=initial)
-    if noted := _metadata(case)["modifications"]:
+    if noted:
         own = draft.metadata["modifications"]
         draft.metadata["modifications"] = noted if own == noted else f"{own}\n{noted}"
     return _finish(draft)

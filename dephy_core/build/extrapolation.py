@@ -51,7 +51,7 @@ class Extrapolation:
 
     def levels_of(self, name: str) -> None:
         """Choose the levels on which the case gives this variable."""
-        profile = self._draft.placed(self._draft.get(name))
+        profile = self._profile(name)
         self.levels(levels_of(profile)[0], VARIABLES[str(profile.axis)].units)
 
     def times(self, times: Any = None, units: str | None = None, *, step: Amount = None) -> None:

@@ -17,7 +17,7 @@ from dephy_core.io.decode_attributes import AttributeDecoder
 from dephy_core.io.decode_fields import ALIASES, FieldDecoder, is_time, owns_levels
 from dephy_core.io.repairs import repair_relative_humidity, repair_sea_level_heights
 from dephy_core.model.container import Container, Stored
-from dephy_core.model.drivers import Definition, Driver
+from dephy_core.model.drivers import Definition, Driver, DriverFile, container_of
 from dephy_core.model.field import Field, at_times
 from dephy_core.model.metadata import Metadata
 from dephy_core.model.setup import FLAGGED, Setup, missing_state
@@ -166,6 +166,11 @@ def contents_of(source: PathLike | xr.Dataset) -> tuple[Contents, str]:
     else:
         raise DephyError(f"expected a path or an xarray Dataset, not {source!r:.60}")
     return decode(container, name), name
+
+
+def as_written(driver: DriverFile) -> Contents:
+    """Return what a reader would find in this driver's file, without writing it."""
+    return decode(container_of(driver), f"_{driver.kind}_")
 
 
 def read(source: PathLike | xr.Dataset) -> Definition | Driver:

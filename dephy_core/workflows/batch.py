@@ -1,7 +1,7 @@
 """Many cases at once: building them, and fetching their data."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -42,15 +42,6 @@ def _distinct(sources: CaseSource | Iterable[CaseSource]) -> tuple[list[type[Cas
     return list(found.values()), failures
 
 
-def outcomes_of(
-    job: Callable[[Any], tuple[Path, ...]], items: dict[str, Any], label: str, jobs: int | None
-) -> list[Outcome]:
-    """Run a job that writes files on each named item."""
-    names = list(items)
-    attempts = sorted(run_all(job, list(items.values()), label, jobs), key=lambda pair: pair[0])
-    return [Outcome(names[i], a.result or (), a.failure, a.warnings) for i, a in attempts]
-
-
 def build_many(
     cases: Iterable[CaseSource],
     output: PathLike,
@@ -66,7 +57,10 @@ def build_many(
         return build(case, levels=levels, times=times).write(output)
 
     found, failures = _distinct(cases)
-    return failures + outcomes_of(job, {case.name: case for case in found}, "Building", jobs)
+    attempts = sorted(dict(run_all(job, found, "Building", jobs)).items())
+    return failures + [
+        Outcome(found[i].name, a.result or (), a.failure, a.warnings) for i, a in attempts
+    ]
 
 
 def fetch(cases: Iterable[CaseSource]) -> list[Outcome]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import warnings
 from collections.abc import Callable
@@ -25,14 +24,14 @@ from dephy_core.check.runner import run_rules
 from dephy_core.errors import DephyError, DephyWarning
 from dephy_core.io import netcdf
 from dephy_core.io.atomic import PathLike, staged
-from dephy_core.io.reader import decode, read
+from dephy_core.io.reader import as_written, read
 from dephy_core.model.drivers import Definition, Driver, DriverFile, container_of
 from dephy_core.model.field import at_times
 from dephy_core.model.layout import creation_stamp
 from dephy_core.registry import CaseManager
 from dephy_core.report.readme import readme, readme_name
 from dephy_core.report.summary import summarise
-from dephy_core.workflows.sources import CaseSource, Source, get_case
+from dephy_core.workflows.sources import CaseSource, Source, get_case, inputs_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +58,7 @@ class Build:
 
     def _report(self, driver: DriverFile) -> Report:
         name = f"{self.name} ({driver.kind})"
-        contents = decode(container_of(driver), f"_{driver.kind}_")
+        contents = as_written(driver)
         # Where the user's times moved the end date, a choice says so already.
         source = replace(self.definition, metadata=driver.metadata)
         return run_rules(replace(contents, definition=source), name)
@@ -207,7 +206,7 @@ def convert(
     `levels` and `times` are arrays in m and s, or ranges such as "0:6000:10", "1000:100:25 hPa" or
     "0:12:0.5 h". `like` is an SCM file whose grids serve where those are not given.
     """
-    inputs = tuple(Path(each) for each in (source, like) if isinstance(each, str | os.PathLike))
+    inputs = inputs_of([source, like])
     definition, model = (
         each if each is None or isinstance(each, DriverFile) else read(each)
         for each in (source, like)

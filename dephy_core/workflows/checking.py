@@ -14,8 +14,8 @@ from dephy_core.exchange.exporter import Exporter
 from dephy_core.exchange.formats import find
 from dephy_core.exchange.options import parse_options
 from dephy_core.io import netcdf
-from dephy_core.io.reader import Contents, contents_of, decode, is_driver, usable
-from dephy_core.model.drivers import DriverFile, container_of
+from dephy_core.io.reader import Contents, as_written, contents_of, is_driver, usable
+from dephy_core.model.drivers import DriverFile
 from dephy_core.workflows.building import Build, assemble
 from dephy_core.workflows.loading import definition_beside, load_build
 from dephy_core.workflows.parallel import run_all
@@ -32,7 +32,7 @@ def _contents(source: Source) -> Iterator[tuple[Contents, str, Build | None]]:
                 yield replace(contents, definition=made.definition), name, made
     elif isinstance(source, DriverFile):
         name = f"{source.metadata.case} ({source.kind})"
-        yield decode(container_of(source), f"_{source.kind}_"), name, None
+        yield as_written(source), name, None
     else:
         contents, name = contents_of(source)
         if contents.kind == "SCM" and contents.metadata is not None:

@@ -23,7 +23,7 @@ from dephy_core.exchange.importer import Importer, ImportJob
 from dephy_core.exchange.options import parse_options
 from dephy_core.io import netcdf
 from dephy_core.io.atomic import PathLike, existing_file
-from dephy_core.io.reader import is_driver, read
+from dephy_core.io.reader import decode, is_driver, usable
 from dephy_core.model.container import Container
 from dephy_core.model.layout import creation_stamp
 from dephy_core.model.validity import Departure
@@ -71,7 +71,7 @@ def imported(
         contents, unreadable = Container(), str(error)
     if format is None and is_driver(contents):
         parse_options("a version 1 file", (), options or {})
-        source = read(path)
+        source = usable(decode(contents, str(path)), str(path))
         renamed = replace(source.metadata, case=full_name(name) if name else source.metadata.case)
         return from_file(replace(source, metadata=renamed), (path,), **grids)
     importer = (find(Importer, format) if format else _recognised(path, contents, unreadable))()

@@ -12,7 +12,7 @@ from dephy_core.io.reader import is_driver, read
 from dephy_core.model.drivers import Definition, DriverFile
 from dephy_core.workflows.building import Build, assemble, from_file
 from dephy_core.workflows.importing import imported
-from dephy_core.workflows.sources import Source, get_case, is_case
+from dephy_core.workflows.sources import Source, get_case, inputs_of, is_case
 
 
 def is_single(source: Source) -> bool:
@@ -52,8 +52,7 @@ def load_build(source: Source, **grids: Any) -> Build:
     if isinstance(source, Build):
         return from_file(source.driver, source.inputs, **grids) if grids else source
     if is_single(source):
-        inputs = (Path(source),) if isinstance(source, str | os.PathLike) else ()
-        return from_file(load_driver(source), inputs, **grids)
+        return from_file(load_driver(source), inputs_of([source]), **grids)
     try:
         return imported(source, **grids)
     except MissingOptionError as error:

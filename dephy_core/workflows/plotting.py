@@ -14,8 +14,8 @@ from dephy_core.build.assembly import define
 from dephy_core.case import Case
 from dephy_core.errors import DephyError, DephyWarning, require_choice
 from dephy_core.io.atomic import PathLike, staged
-from dephy_core.io.reader import Contents, contents_of, decode, usable
-from dephy_core.model.drivers import Definition, DriverFile, container_of
+from dephy_core.io.reader import Contents, as_written, contents_of, usable
+from dephy_core.model.drivers import Definition, DriverFile
 from dephy_core.model.field import Field
 from dephy_core.registry import CaseManager
 from dephy_core.report.figures.layer import layer_of, requested_layer
@@ -23,7 +23,7 @@ from dephy_core.report.figures.selection import panel_of
 from dephy_core.report.figures.subject import Subject, is_faulty
 from dephy_core.workflows.building import Build, from_file
 from dephy_core.workflows.loading import definition_beside, is_single, load_build
-from dephy_core.workflows.sources import Source, cases_in, get_case, is_case
+from dephy_core.workflows.sources import Source, cases_in, get_case, inputs_of, is_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,7 +76,7 @@ def _sound_part(subject: Subject) -> dict[str, Field]:
 def _load_single(source: Source) -> Loaded:
     if isinstance(source, DriverFile):
         name = source.metadata.case
-        contents = decode(container_of(source), f"_{source.kind}_")
+        contents = as_written(source)
     else:
         contents, name = contents_of(source)
     build, problem = None, ""
@@ -115,11 +115,6 @@ def load(source: Source) -> Loaded:
         loaded = _load_single(define(case, CaseManager(case)))
         return replace(loaded, build=None, problem=str(error), case=case)
     return Loaded(_subject(build), build, case=build.case)
-
-
-def inputs_of(sources: Iterable[Source]) -> tuple[Path, ...]:
-    """Return the paths among these sources."""
-    return tuple(Path(each) for each in sources if isinstance(each, str | os.PathLike))
 
 
 def expanded(source: Source) -> list[Source]:

@@ -23,8 +23,8 @@ from dephy_core.report.summary import Summary, summarise
 from dephy_core.workflows.batch import Outcome
 from dephy_core.workflows.building import Build, require_sound
 from dephy_core.workflows.parallel import run_all
-from dephy_core.workflows.plotting import Loaded, expanded, inputs_of, load
-from dephy_core.workflows.sources import Source
+from dephy_core.workflows.plotting import Loaded, expanded, load
+from dephy_core.workflows.sources import Source, inputs_of
 
 if TYPE_CHECKING:
     from dephy_core.report.site.pages import Entry, Page

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -47,6 +48,11 @@ def is_case(source: Source) -> bool:
     return not like_path and not Path(text).suffix.lower().startswith(
         (".nc", ".cdf", ".txt", ".csv")
     )
+
+
+def inputs_of(sources: Iterable[Source]) -> tuple[Path, ...]:
+    """Return the paths among these sources."""
+    return tuple(Path(each) for each in sources if isinstance(each, str | os.PathLike))
 
 
 def cases_in(source: CaseSource) -> list[type[Case]]:
