@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dephy import Driver
 from dephy.toolkit import Array
 
 
@@ -15,3 +16,8 @@ def time_mean(values: Array, times: Array) -> Array:
     if not varies(values):
         return np.asarray(values[0])
     return np.average((values[1:] + values[:-1]) / 2, axis=0, weights=np.diff(times))
+
+
+def acts(driver: Driver, name: str) -> bool:
+    """Return whether a forcing is switched on, and not nil."""
+    return name in driver.setup.active and bool(driver.fields[name].values.any())

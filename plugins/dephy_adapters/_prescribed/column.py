@@ -8,16 +8,12 @@ import numpy as np
 from dephy import Driver, Field, Support, physics
 from dephy.physics import is_steady
 from dephy.toolkit import Array
+from dephy_adapters._common.series import acts
 
 WHOLE_COLUMN = 110_000.0
 """A nudging threshold, in Pa, that lies under any ground."""
 _DEEP = 5000.0  # Pa: a case that reaches this high has nearly all the air
 _TENDENCIES = ("tnta_adv", "tnta_rad", "tnqv_adv", "tnua_adv", "tnva_adv", "wa", "wap")
-
-
-def acts(driver: Driver, name: str) -> bool:
-    """Return whether a forcing is switched on, and not nil."""
-    return name in driver.setup.active and bool(driver.fields[name].values.any())
 
 
 def first(driver: Driver, name: str, default: float = 0.0) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dephy import Driver, Field, Support, physics
-from dephy_adapters._prescribed.column import acts
+from dephy_adapters._common.series import acts
 
 BOTH_OR_NEITHER = "the two heat fluxes are prescribed together or not at all"
 _MOISTURE = ("moisture-flux", "kinematic-moisture-flux", "soil-water-stress")

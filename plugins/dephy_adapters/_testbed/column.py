@@ -8,6 +8,7 @@ import numpy as np
 
 from dephy import Driver, Support, physics
 from dephy.toolkit import Array
+from dephy_adapters._common.series import acts
 from dephy_adapters._testbed.questions import ANSWER
 
 NUDGED = {"ta": "temperature", "qv": "humidity", "ua": "wind", "va": "wind"}
@@ -37,7 +38,7 @@ class Column:
 
     def acts(self, name: str) -> bool:
         """Return whether a forcing is switched on, and not nil."""
-        return self.on(name) and bool(self.driver.fields[name].values.any())
+        return acts(self.driver, name)
 
     def forcing(self, name: str) -> Array:
         """Return a forcing profile, or zeros if it is off."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from dephy import Support
 from dephy.toolkit import Array
+from dephy_adapters._common.series import time_mean
 from dephy_adapters._testbed.column import Column
 
 _MOISTURE = ("moisture-flux", "kinematic-moisture-flux", "soil-water-stress")
@@ -56,11 +57,7 @@ class Surface:
     def mean_ustar(self) -> float:
         """The prescribed friction velocity, averaged over the run."""
         driver = self.column.driver
-        values = driver.fields["ustar"].values
-        if (values == values[0]).all():
-            return float(values[0])
-        layers = (values[1:] + values[:-1]) / 2
-        return float(np.average(layers, weights=np.diff(driver.times)))
+        return float(time_mean(driver.fields["ustar"].values, driver.times))
 
     @property
     def answers(self) -> dict[str, Any]:

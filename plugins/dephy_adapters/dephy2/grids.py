@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dephy import Driver, Support, physics
+from dephy.physics import is_steady
 from dephy.toolkit import Array
 
 _MOST_RECORDS = 2000
@@ -57,7 +58,7 @@ def telling_levels(pressure: Array, profiles: list[Array], count: int) -> tuple[
 
     The second result is the largest error that remains, as a share of a profile's range.
     """
-    rows = [each[:1] if (each == each[0]).all() else each for each in profiles]
+    rows = [each[:1] if is_steady(each) else each for each in profiles]
     scaled = np.vstack([each / np.ptp(each) for each in rows if np.ptp(each)])
 
     def layer(low: int, high: int) -> tuple[float, int, int, int]:
