@@ -109,6 +109,9 @@ def _tune_the_process() -> None:
     # Imports make many objects and no garbage, and the system frees everything at the end.
     gc.set_threshold(200_000, 2, 2)
     atexit.register(gc.freeze)
+    # Once it has freed one large block, glibc reuses the memory of arrays up to that size. Until
+    # then it asks the system anew for each. These bytes are never touched, so they cost nothing.
+    bytes(2**24)
     # numpy starts a thread for each core, for large matrix products, which dephy does not have.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

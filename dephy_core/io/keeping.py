@@ -15,7 +15,7 @@ from pathlib import Path
 from dephy_core.errors import DephyWarning
 
 LIST_NAME = ".dephy.json"
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**17  # this fits the processor's cache
 _MOST_WARNINGS = 12  # a site has hundreds of files
 
 

@@ -129,6 +129,7 @@ def save(container: Container, path: PathLike, *, compress: bool = False) -> Non
     """
     variables = {name: _classic_variable(name, s) for name, s in container.variables.items()}
     size = sum(stored.values.nbytes for stored in variables.values())
+    has_text = any(stored.values.dtype == "S1" for stored in variables.values())
     classic = "NETCDF3_64BIT_OFFSET" if size > _CLASSIC_BYTES else "NETCDF3_CLASSIC"
     with writer_of(
         Path(path),
@@ -136,8 +137,8 @@ def save(container: Container, path: PathLike, *, compress: bool = False) -> Non
         _classic_attributes(container.attrs),
         unlimited=container.unlimited,
         format="NETCDF4_CLASSIC" if compress else classic,
-        prefill=False,
-        in_memory=not compress and size < _IN_MEMORY_BYTES,
+        prefill=has_text,  # or the padding after a text holds whatever was in memory
+        memory=size + 1 if not compress and size < _IN_MEMORY_BYTES else None,
     ) as file:
         for name, stored in variables.items():
             attrs, is_profile = _classic_attributes(stored.attrs), stored.values.ndim > 1

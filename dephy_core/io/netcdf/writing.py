@@ -295,18 +295,21 @@ def writer_of(
     unlimited: Collection[str],
     format: str,
     prefill: bool,
-    in_memory: bool = False,
+    memory: int | None = None,
 ) -> Iterator[NetcdfWriter]:
-    """Do as `create_netcdf`. A small NETCDF3 file is made twice as fast `in_memory`."""
+    """Do as `create_netcdf`.
+
+    A small NETCDF3 file is made twice as fast in memory. For that, `memory` gives the bytes to
+    start with; more are taken as needed.
+    """
     target = _Target(path)
     try:
         with target.calling_library():
             import netCDF4
 
-            memory = 1 if in_memory else None  # bytes to start with
             dataset = netCDF4.Dataset(path.resolve(), "w", format=format, memory=memory)  # type: ignore
             target.dataset = dataset
-            if not in_memory:
+            if memory is None:
                 target.is_ours = True
             if not prefill:
                 dataset.set_fill_off()
