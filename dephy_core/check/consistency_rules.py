@@ -1,7 +1,7 @@
 """Rules on whether the forms of one quantity in an SCM file agree."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ LOWER_TROPOSPHERE = 0.7
 """Its top, as a share of the surface pressure."""
 
 
-@dataclass(frozen=True)
-class _Limits:
+class _Limits(NamedTuple):
     """How far two forms may be apart: in their unit, or relative to their size."""
 
     slight: float

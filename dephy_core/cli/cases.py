@@ -10,7 +10,6 @@ from dephy_core.cli import completion, options
 from dephy_core.cli.output import print_json, print_table, say, show_outcomes, warn
 from dephy_core.errors import DephyError
 from dephy_core.registry import registry
-from dephy_core.workflows import plugins
 
 if TYPE_CHECKING:
     from dephy_core.workflows.batch import Outcome
@@ -29,7 +28,11 @@ def chosen(names: list[str] | None, everything: bool) -> list[str | type[Case]]:
     """Return the sources that were named, with every installed case for --all."""
     if not names and not everything:
         raise DephyError("no case is given. Name a case (see dephy list-cases), or say --all.")
-    return [*(names or ()), *(plugins.list_cases() if everything else ())]
+    if not everything:
+        return list(names or ())
+    from dephy_core.workflows import plugins
+
+    return [*(names or ()), *plugins.list_cases()]
 
 
 def broken_plugins(everything: bool) -> list["Outcome"]:
@@ -50,6 +53,8 @@ def list_cases(
 
     Long descriptions are cut. dephy info and --json give them whole, with references and caveats.
     """
+    from dephy_core.workflows import plugins
+
     cases = plugins.list_cases(" ".join(word or ()))
     for failure in registry().failures:
         warn(failure)

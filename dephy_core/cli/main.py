@@ -6,14 +6,28 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
 import typer
 from typer.core import TyperGroup
+from typer.models import CommandInfo
 
 from dephy_core.cli.output import allow_any_encoding, say, warn
 from dephy_core.errors import DephyError, DephyWarning, explain
 from dephy_core.io.atomic import clean_up_on_termination
+
+_COMMAND_MODULES = (
+    "cases",
+    "files",
+    "formats",
+    "pictures",
+    "results",
+    "verify",
+    "comparing",
+    "authoring",
+)
+"""The modules of this package that add commands, in the order of --help."""
 
 
 def _print_version(wanted: bool) -> None:
@@ -60,18 +74,20 @@ class _Commands(TyperGroup):
         return super().resolve_command(ctx, args)
 
 
-def make_app() -> typer.Typer:
-    """Return the application, with the commands of every plugin."""
-    from dephy_core.cli import (
-        authoring,
-        cases,
-        comparing,
-        files,
-        formats,
-        pictures,
-        results,
-        verify,
-    )
+def _called(app: typer.Typer, name: str | None) -> list[CommandInfo]:
+    """Return the commands that have this name so far."""
+    return [
+        each
+        for each in app.registered_commands
+        if (each.name or getattr(each.callback, "__name__", "").replace("_", "-")) == name
+    ]
+
+
+def make_app(wanted: str | None = None) -> typer.Typer:
+    """Return the application, with the commands of every plugin.
+
+    If the `wanted` command exists, the others are left out: each takes a millisecond to prepare.
+    """
     from dephy_core.registry import registry
 
     app = typer.Typer(
@@ -82,22 +98,15 @@ def make_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_options)
-    for module in (cases, files, formats, pictures, results, verify, comparing, authoring):
-        module.add_commands(app)
+    for module in _COMMAND_MODULES:
+        if not _called(app, wanted):
+            import_module(f"dephy_core.cli.{module}").add_commands(app)
     registry().call_each("add_commands", app=app)
-    return app
-
-
-def _keep_only(app: typer.Typer, wanted: str) -> None:
-    """Drop the other commands, if this one exists: typer takes a millisecond to prepare each."""
-    commands = [
-        each
-        for each in app.registered_commands
-        if (each.name or getattr(each.callback, "__name__", "").replace("_", "-")) == wanted
-    ]
-    groups = [each for each in app.registered_groups if each.name == wanted]
+    commands = _called(app, wanted)
+    groups = [each for each in app.registered_groups if wanted and each.name == wanted]
     if commands or groups:
         app.registered_commands, app.registered_groups = commands, groups
+    return app
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *details: Any) -> None:
@@ -128,10 +137,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         with warnings.catch_warnings():
             warnings.simplefilter("always", DephyWarning)
             warnings.showwarning = _show_warning  # type: ignore[assignment]
-            app = make_app()
             words = [word for word in words if word != "--debug"]
-            if words:
-                _keep_only(app, words[0])
+            app = make_app(words[0] if words else None)
             app(words, prog_name="dephy", obj=debug)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -45,7 +45,7 @@ _LOOSE_REWRITINGS = (
     (r"(?i)/\s*m(\^|\*\*)?2[ .*]?s$", "/m2/s"),
 )
 # No rewriting changes such a text, so a usual build need not compile their patterns.
-_PLAIN = re.compile(r"(?:(?:K|m|s|h|kg|g|Pa|W|day)(?:-?\d)?[ /]?)+")
+_PLAIN = re.compile(r"1|(?:(?:K|min|m|seconds|s|h|kg|g|Pa|W|day)(?:-?\d)?[ /]?)+")
 _NUMBER = r"\d+(?:\.\d+|\.(?=[eE\s]))?(?:[eE][-+]?\d+)?|\.\d+"
 _FACTOR = re.compile(
     rf"\s*(?P<operator>[/*.]?)\s*(?:(?P<number>{_NUMBER})|(?P<word>[^\W\d]+|[%°‰])|(?P<group>\())"
@@ -129,7 +129,7 @@ def _rewritten(text: str, rewritings: tuple[tuple[str, str], ...]) -> str:
 
 
 def _tidy(units: str) -> str:
-    text = units.translate(_CHARACTERS).strip()
+    text = units.translate(_CHARACTERS).strip() or "1"
     return text if _PLAIN.fullmatch(text) else _rewritten(text, _REWRITINGS)
 
 

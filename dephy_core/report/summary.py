@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from html import escape
 
 import numpy as np
 
@@ -64,6 +63,8 @@ class Summary:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
+        from html import escape  # only a notebook needs it, and every build imports this module
+
         def row(cells: tuple[str, ...], tag: str = "td") -> str:
             inner = (f'<{tag} style="text-align:left">{escape(cell)}</{tag}>' for cell in cells)
             return f"<tr>{''.join(inner)}</tr>"

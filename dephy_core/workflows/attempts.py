@@ -2,16 +2,14 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from dephy_core.errors import DephyWarning, message_of
 
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Attempt(Generic[T]):
+class Attempt(NamedTuple, Generic[T]):
     """What came of one item."""
 
     result: T | None

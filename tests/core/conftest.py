@@ -20,12 +20,15 @@ def install(tmp_path, monkeypatch):
     site.mkdir()
     monkeypatch.syspath_prepend(site)
 
-    def add(name, source):
+    def add(name, source, families=()):
         (site / f"{name}.py").write_text(f"import dephy\n{source}")
         info = site / f"{name}-1.0.dist-info"
         info.mkdir()
         (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
-        (info / "entry_points.txt").write_text(f"[dephy]\n{name} = {name}\n")
+        listed = "".join(f"{family} = {name}\n" for family in families)
+        (info / "entry_points.txt").write_text(
+            f"[dephy]\n{name} = {name}\n[dephy.families]\n{listed}"
+        )
         names.append(name)
         monkeypatch.syspath_prepend(site)  # clears the import caches
         registry.cache_clear()

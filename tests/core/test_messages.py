@@ -6,15 +6,15 @@ import re
 import sys
 import traceback
 import warnings
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoints, entry_points
 
 import pytest
 
 import dephy
-from dephy_core import registry as registry_module
 from dephy_core.cli.grouping import once_each
 from dephy_core.cli.main import main
 from dephy_core.errors import Cause, Message, explain
+from dephy_core.registry import installed as registry_module
 from dephy_core.workflows import workers
 from support import cli, refused
 
@@ -109,8 +109,8 @@ def test_completion(typed, offered, absent, monkeypatch, tmp_path):
 
 
 def test_an_absent_package_is_named(monkeypatch):
-    others = [each for each in entry_points(group="dephy") if "gabls4" not in each.value]
-    monkeypatch.setattr(registry_module, "entry_points", lambda group: others)
+    others = EntryPoints(each for each in entry_points(group="dephy") if "gabls4" not in each.value)
+    monkeypatch.setattr(registry_module, "entry_points", lambda: others)
     registry_module.registry.cache_clear()
     try:
         for command in (["build", "GABLS4/STAGE3"], ["info", "gabls4"], ["gabls4", "check"]):
