@@ -101,10 +101,10 @@ def _judge(
 ) -> Iterator[Finding]:
     """Yield an error if a field is far from what is expected low down, or else a warning."""
     values = field.values
-    size = np.maximum(np.abs(values), np.abs(expected))
-    if not size.any():
-        return
     apart = np.abs(values - expected)
+    if not apart.any():
+        return
+    size = np.maximum(np.abs(values), np.abs(expected))
     if limits.relative:
         apart = apart / np.maximum(size, _SMALL * size.max())
     if apart.max() <= limits.slight:

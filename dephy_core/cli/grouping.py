@@ -2,22 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from dephy_core.errors import Cause, Message
 
 _SOURCES_SHOWN = 4
 
 
-@dataclass
-class _Shared:
+class _Shared(NamedTuple):
     """One message, and the sources that gave it."""
 
     original: Message
     """As the first source gave it."""
     general: str
     """Without that source's name."""
-    names: list[str] = field(default_factory=list)
+    names: list[str]
 
     def text(self) -> Message:
         text = f"{some(self.names)}: {self.general}"
@@ -43,7 +42,7 @@ def _equal_ones_joined(messages: Iterable[tuple[str, str]]) -> list[_Shared]:
     for name, text in messages:
         message = text if isinstance(text, Message) else Message(text)
         general = _without_name(text, name)
-        names = shared.setdefault(general, _Shared(message, general)).names
+        names = shared.setdefault(general, _Shared(message, general, [])).names
         if name not in names:
             names.append(name)
     return list(shared.values())

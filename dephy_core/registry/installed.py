@@ -4,10 +4,9 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import Any, NamedTuple
 
 import pluggy
 
@@ -20,8 +19,7 @@ from dephy_core.registry.members import cases_defined_by, hooks_in
 FAMILIES_GROUP = f"{hooks.PROJECT}.families"
 
 
-@dataclass(frozen=True)
-class PluginFailure:
+class PluginFailure(NamedTuple):
     """A plugin that could not be used, and why. The others go on."""
 
     plugin: str

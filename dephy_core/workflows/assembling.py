@@ -1,9 +1,9 @@
 """Make a Build of a case or of a version 1 driver. Nothing here checks it."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dephy_core.build.assembly import define, extrapolated
 from dephy_core.build.conversion import to_driver
@@ -23,8 +23,7 @@ def definition_of(case: type[Case]) -> Definition:
     return define(case, CaseManager(case).call)
 
 
-@dataclass(frozen=True, eq=False)
-class Declaration:
+class Declaration(NamedTuple):
     """All that a case's hooks have said. No code of the case takes part in its conversion."""
 
     case: type[Case]

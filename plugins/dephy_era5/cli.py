@@ -1,5 +1,7 @@
 """The `dephy era5` commands."""
 
+from __future__ import annotations  # so that other commands do not wait for these options
+
 from pathlib import Path
 from typing import Annotated, Any
 

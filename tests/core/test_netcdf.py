@@ -239,3 +239,35 @@ def test_results_come_in_order_and_few_are_held(sizes, most, monkeypatch):
         assert next(results) == number
         assert sum(each() is not None for each in alive) <= most
     assert not list(results)
+
+
+PADDED = """
+import sys
+import numpy as np
+from dephy.toolkit import NetcdfFile, NetcdfVariable, save_netcdf
+words = np.array(["abc", "d", "e"])
+variables = {
+    "z": NetcdfVariable(("z",), np.arange(9000.0)),
+    "fixed": NetcdfVariable(("n",), words),
+    "growing": NetcdfVariable(("t",), words),
+    "q": NetcdfVariable(("t", "z"), np.zeros((3, 9000))),
+}
+save_netcdf(NetcdfFile(variables, unlimited=("t",)), sys.argv[1])
+"""
+
+
+def test_the_padding_of_a_text_holds_no_old_memory(tmp_path):
+    dirty = {**os.environ, "MALLOC_PERTURB_": "1"}  # glibc fills new memory with 0xFE
+    subprocess.run([sys.executable, "-c", PADDED, tmp_path / "a.nc"], env=dirty, check=True)
+    content = (tmp_path / "a.nc").read_bytes()
+    assert b"abcd\0\0e\0\0\0\0\0" in content and b"abc\0" in content
+
+
+def test_a_whole_file_keeps_its_fill_values_and_the_order_of_its_attributes(tmp_path):
+    attrs = {"units": "K", "_FillValue": -999.0, "comment": "made up"}
+    variables = {"ta": toolkit.NetcdfVariable(("z",), np.array([290.0, -999.0]), attrs)}
+    toolkit.save_netcdf(toolkit.NetcdfFile(variables, {"b": 1, "a": "x"}), tmp_path / "a.nc")
+    with netCDF4.Dataset(tmp_path / "a.nc") as file:
+        assert file.ncattrs() == ["b", "a"]
+        assert file["ta"].ncattrs() == ["_FillValue", "units", "comment"]
+        assert file["ta"][:].tolist() == [290.0, None]

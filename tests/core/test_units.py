@@ -1,5 +1,6 @@
 """Units, held to UDUNITS, and to MetPy for what only it spells."""
 
+import string
 import subprocess
 import sys
 
@@ -13,6 +14,7 @@ from metpy.units import units as metpy
 
 import dephy
 from dephy.toolkit import convert_units, is_unit, to_format_units, unit_conversion
+from dephy_core.model import units as unit_texts
 from dephy_core.model.unit_names import NAMES, SYMBOLS
 from made_up import codes, forced
 
@@ -185,3 +187,9 @@ def test_a_case_and_a_file_convert_alike(tmp_path):
     dataset["ua"].attrs["units"] = "Beaufort"
     with pytest.raises(dephy.DephyError, match=r"qv: .* by moles.*\n- ua: unknown unit 'Beaufort'"):
         dephy.read(dataset)
+
+
+@settings(derandomize=True, max_examples=200, deadline=None)
+@given(st.from_regex(unit_texts._PLAIN, fullmatch=True, alphabet=string.printable))
+def test_a_text_that_skips_the_rewritings_needs_none(text):
+    assert unit_texts._rewritten(text.strip(), unit_texts._REWRITINGS) == text.strip()

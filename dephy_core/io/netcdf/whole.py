@@ -10,13 +10,12 @@ from dephy_core.errors import DephyError, error_prefix
 from dephy_core.io.atomic import PathLike
 from dephy_core.io.netcdf.library import opened, require_netcdf
 from dephy_core.io.netcdf.reading import attributes_of, stored_values
-from dephy_core.io.netcdf.writing import writer_of
+from dephy_core.io.netcdf.writing import create_netcdf, write_classic
 from dephy_core.model.container import Container, Stored
 from dephy_core.model.field import MAX_VALUES
 from dephy_core.model.missing import decode_values, decoded_attributes
 
 MAX_FILE_VALUES = 60 * MAX_VALUES
-_IN_MEMORY_BYTES = 2**24
 _CLASSIC_BYTES = 2**31 - 2**24  # offsets are signed 32-bit, and the header needs room
 
 
@@ -127,23 +126,29 @@ def save(container: Container, path: PathLike, *, compress: bool = False) -> Non
     >>> save_netcdf(NetcdfFile({"z": heights}), f"{folder.name}/levels.nc")
     >>> folder.cleanup()
     """
-    variables = {name: _classic_variable(name, s) for name, s in container.variables.items()}
-    size = sum(stored.values.nbytes for stored in variables.values())
-    has_text = any(stored.values.dtype == "S1" for stored in variables.values())
-    classic = "NETCDF3_64BIT_OFFSET" if size > _CLASSIC_BYTES else "NETCDF3_CLASSIC"
-    with writer_of(
-        Path(path),
-        Container(variables).sizes,
-        _classic_attributes(container.attrs),
-        unlimited=container.unlimited,
-        format="NETCDF4_CLASSIC" if compress else classic,
-        prefill=has_text,  # or the padding after a text holds whatever was in memory
-        memory=size + 1 if not compress and size < _IN_MEMORY_BYTES else None,
+    variables = {}
+    for name, stored in container.variables.items():
+        classic = _classic_variable(name, stored)
+        variables[name] = Stored(classic.dims, classic.values, _classic_attributes(stored.attrs))
+    whole = Container(variables, _classic_attributes(container.attrs), container.unlimited)
+    if compress:
+        _save_compressed(whole, path)
+    else:
+        is_large = sum(stored.values.nbytes for stored in variables.values()) > _CLASSIC_BYTES
+        write_classic(whole, Path(path), "NETCDF3_64BIT_OFFSET" if is_large else "NETCDF3_CLASSIC")
+
+
+def _save_compressed(whole: Container, path: PathLike) -> None:
+    with create_netcdf(
+        path,
+        whole.sizes,
+        whole.attrs,
+        unlimited=whole.unlimited,
+        format="NETCDF4_CLASSIC",
+        prefill=False,
     ) as file:
-        for name, stored in variables.items():
-            attrs, is_profile = _classic_attributes(stored.attrs), stored.values.ndim > 1
-            file.define(
-                name, stored.dims, stored.values.dtype, attrs, compress=compress and is_profile
-            )
-        for name, stored in variables.items():
+        for name, stored in whole.variables.items():
+            is_profile = stored.values.ndim > 1
+            file.define(name, stored.dims, stored.values.dtype, stored.attrs, compress=is_profile)
+        for name, stored in whole.variables.items():
             file.write(name, stored.values)

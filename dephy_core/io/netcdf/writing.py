@@ -16,9 +16,11 @@ from dephy_core.errors import DephyError
 from dephy_core.io.atomic import PathLike, why_unwritable
 from dephy_core.io.netcdf.classic_header import trim
 from dephy_core.io.netcdf.library import locked, refuse_impossible_name
+from dephy_core.model.container import Container
 
 _CHUNK_CACHE_BYTES = 1  # each value is written once; 0 would mean the default, 64 MB a variable
 _PROBE_BYTES = 2**22
+_IN_MEMORY_BYTES = 2**24  # a smaller NETCDF3 file is made twice as fast in memory
 
 
 class _Target:
@@ -283,12 +285,33 @@ def create_netcdf(
     ...         file.write("hfss", flux, record)
     >>> folder.cleanup()
     """
-    with writer_of(Path(path), sizes or {}, attrs or {}, unlimited, format, prefill) as writer:
+    with _creating(Path(path), sizes or {}, attrs or {}, unlimited, format, prefill) as writer:
         yield writer
 
 
+def write_classic(container: Container, path: Path, format: str) -> None:
+    """Write a whole NETCDF3 file, whose types that format has, as fast as the library can."""
+    variables = container.variables
+    size = sum(stored.values.nbytes for stored in variables.values())
+    memory = size + 1 if size < _IN_MEMORY_BYTES else None
+    # Without prefill, the padding after a text would hold whatever was in memory.
+    prefill = any(stored.values.dtype == "S1" for stored in variables.values())
+    with _creating(path, container.sizes, {}, container.unlimited, format, prefill, memory) as file:
+        # The library copies the whole header at each change, so the attributes come late.
+        for name, stored in variables.items():
+            fill = {"_FillValue": stored.attrs.get("_FillValue")}
+            file.define(name, stored.dims, stored.values.dtype, fill)
+        with file._target.calling_library():
+            for name, stored in variables.items():
+                attrs = {key: value for key, value in stored.attrs.items() if key != "_FillValue"}
+                file._group.variables[name].setncatts(attrs)
+            file._group.setncatts(container.attrs)
+        for name, stored in variables.items():
+            file.write(name, stored.values)
+
+
 @contextmanager
-def writer_of(
+def _creating(
     path: Path,
     sizes: Mapping[str, int],
     attrs: Mapping[str, Any],
@@ -297,11 +320,7 @@ def writer_of(
     prefill: bool,
     memory: int | None = None,
 ) -> Iterator[NetcdfWriter]:
-    """Do as `create_netcdf`.
-
-    A small NETCDF3 file is made twice as fast in memory. For that, `memory` gives the bytes to
-    start with; more are taken as needed.
-    """
+    """Do as `create_netcdf`. With `memory`, the bytes to start with, the file is made in memory."""
     target = _Target(path)
     try:
         with target.calling_library():

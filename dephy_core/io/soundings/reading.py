@@ -25,7 +25,6 @@ from dephy_core.io.soundings.records import (
     Sounding,
 )
 from dephy_core.io.soundings.station import STATION, station_of, with_ground
-from dephy_core.io.soundings.text_files import text_launches
 from dephy_core.io.tables.table import TableOptions
 from dephy_core.io.tables.workbook import table_text
 from dephy_core.model.dates import parse_date
@@ -180,6 +179,8 @@ def read_sounding(
         require_choice("origin of heights", heights_above, ("sea", "ground"))
     if not isinstance(source, str | os.PathLike):
         return _to_sounding(_array_listing(source, options), launch, units or {}, heights_above)
+    from dephy_core.io.soundings.text_files import text_launches  # a case's own table needs none
+
     path = existing_file(source)
     opened = open_netcdf(path) if is_netcdf(path) else table_text(path)
     with error_prefix(path):

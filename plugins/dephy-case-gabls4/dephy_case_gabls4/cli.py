@@ -1,5 +1,7 @@
 """The commands under `dephy gabls4`."""
 
+from __future__ import annotations  # so that other commands do not wait for these options
+
 import textwrap
 from pathlib import Path
 from typing import Annotated
