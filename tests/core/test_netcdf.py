@@ -271,3 +271,20 @@ def test_a_whole_file_keeps_its_fill_values_and_the_order_of_its_attributes(tmp_
         assert file.ncattrs() == ["b", "a"]
         assert file["ta"].ncattrs() == ["_FillValue", "units", "comment"]
         assert file["ta"][:].tolist() == [290.0, None]
+
+
+INTERRUPTED = """
+import sys
+import numpy as np, xarray as xr
+from dephy.toolkit import NetcdfFile, NetcdfVariable, save_netcdf
+from dephy_core.io.netcdf.library import locked
+left_open = locked()
+left_open.__enter__()  # as when Ctrl-C comes before the block begins
+save_netcdf(NetcdfFile({"z": NetcdfVariable(("z",), np.ones(2))}), sys.argv[1])
+print(xr.load_dataset(sys.argv[1]).sizes["z"])
+"""
+
+
+def test_locks_that_an_interrupt_left_held_do_not_block_the_clean_up(tmp_path):
+    command = [sys.executable, "-c", INTERRUPTED, tmp_path / "a.nc"]
+    assert subprocess.run(command, capture_output=True, text=True, timeout=60).stdout == "2\n"

@@ -8,8 +8,9 @@ import inspect
 import os
 import sys
 import threading
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+import weakref
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ _OTHER_MAGIC = {
 _MOST_KEPT_OPEN = 32
 
 _lock = threading.Lock()
+_this_thread = threading.local()
 _kept_open: dict[Path, Any] = {}
 
 
@@ -49,13 +51,23 @@ def _default_locks(store: type) -> list[Any]:
     return list(getattr(lock, "locks", [lock]))
 
 
-@contextmanager
-def locked() -> Iterator[None]:
+def locked() -> AbstractContextManager[None]:
     """Keep every other thread out of the netCDF library. This must not be nested.
 
     xarray calls the same library, for instance to write lazy arrays while dephy reads them. So
     once it is imported, the default locks of its netCDF store are held too.
     """
+    # Ctrl-C at the very start or end of a `with` skips its exit. The locks then stay held, and
+    # the clean-up that follows would wait for them for ever.
+    earlier = _this_thread.last_hold() if hasattr(_this_thread, "last_hold") else None
+    if earlier is not None and earlier.gi_suspended:
+        earlier.close()
+    hold = _hold_the_locks()
+    _this_thread.last_hold = weakref.ref(hold)
+    return contextmanager(lambda: hold)()
+
+
+def _hold_the_locks() -> Generator[None, None, None]:
     store = getattr(sys.modules.get("xarray.backends"), "NetCDF4DataStore", None)
     locks: list[Any] = _default_locks(store) if store else [threading.Lock()]
     first, *others = locks
