@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +13,7 @@ from dephy_core.io.atomic import PathLike
 from dephy_core.workflows.building import build
 from dephy_core.workflows.builds import Build
 from dephy_core.workflows.parallel import run_all
-from dephy_core.workflows.sources import CaseSource, cases_in
+from dephy_core.workflows.sources import CaseSource, cases_in, distinct, require_different_names
 
 _LOOP_TRAP = (
     "If their hooks were made in a loop, each sees only the loop's last value. Make the hooks in a"
@@ -52,19 +51,9 @@ class Outcome:
 
 def _distinct(sources: CaseSource | Iterable[CaseSource]) -> tuple[list[type[Case]], list[Outcome]]:
     """Return the cases, each once, and a failure for each source that gives none."""
-    several = isinstance(sources, Iterable) and not isinstance(sources, str | os.PathLike)
-    found: dict[str, type[Case]] = {}
-    failures = []
-    for source in sources if several else [sources]:  # type: ignore[union-attr]
-        try:
-            cases = cases_in(source)  # type: ignore[arg-type]
-        except DephyError as error:
-            failures.append(Outcome(str(source), failure=str(error)))
-            continue
-        for case in cases:
-            if found.setdefault(case.name.upper(), case) is not case:
-                raise DephyError(f"two different cases are named {case.name}: rename one")
-    return list(found.values()), failures
+    cases, unknown = distinct(sources, cases_in)
+    require_different_names(cases)
+    return cases, [Outcome(name, failure=why) for name, why in unknown.items()]
 
 
 def fingerprint(made: Build) -> str:

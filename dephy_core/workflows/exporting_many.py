@@ -25,6 +25,7 @@ from dephy_core.workflows.sources import (
     load_build,
     load_driver,
     name_of,
+    require_different_names,
 )
 
 
@@ -43,15 +44,10 @@ def _folders(output: PathLike, sources: Sequence[Source], names: Sequence[str]) 
 
     plain = [case_folder(output, name) for name in names]
     shared = Counter(map(key, plain))
-    case_count = Counter(
-        f for each, f in zip(sources, plain, strict=True) if isinstance(each, type)
-    )
     folders = []
-    for source, name, folder in zip(sources, names, plain, strict=True):
+    for source, folder in zip(sources, plain, strict=True):
         if shared[key(folder)] > 1 and inputs_of([source]):
             folder = case_folder(output, f"{folder.parent.name}/{folder.name}-{Path(source).stem}")
-        elif isinstance(source, type) and case_count[folder] > 1:
-            raise DephyError(f"two different cases are named {name}: rename one")
         folders.append(folder)
 
     taken: set[str] = set()
@@ -108,6 +104,7 @@ def export_many(
     found, unknown = distinct(sources)
     if not found and not unknown:
         raise DephyError("an export needs at least one case or driver")
+    require_different_names(found)
     outcomes = [Outcome(name, failure=why) for name, why in unknown.items()]
     jobs = jobs_for(found, jobs)
 

@@ -6,7 +6,7 @@ them, so that the build of a case does not wait for them.
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -165,26 +165,41 @@ def name_of(source: Source) -> str:
         return os.fspath(source)
     if isinstance(source, DriverFile):
         return source.metadata.case
-    return str(getattr(source, "attrs", {}).get("case") or getattr(source, "name", "the source"))
+    name = getattr(source, "attrs", {}).get("case") or getattr(source, "name", "")
+    return str(name or getattr(source, "__name__", "the source"))
 
 
 def _is_dataset(source: Source) -> bool:
     return hasattr(source, "variables") and not isinstance(source, type | Build | DriverFile)
 
 
-def distinct(sources: Source | Iterable[Source]) -> tuple[list[Source], dict[str, str]]:
-    """Return all that one source or many stand for, each once, and why some stand for nothing."""
+def distinct(
+    sources: Source | Iterable[Source], expand: Callable[[Source], Sequence[Source]] = expanded
+) -> tuple[list[Source], dict[str, str]]:
+    """Return all that one source or many stand for, each once, and why some stand for nothing.
+
+    With `cases_in` to `expand` them, only cases are taken.
+    """
     single = isinstance(sources, str | DriverFile) or _is_dataset(sources)
     found: dict[object, Source] = {}
     unknown = {}
     for source in [sources] if single or not isinstance(sources, Iterable) else sources:
         try:
-            for item in expanded(source):
+            for item in expand(source):
                 is_path = isinstance(item, str | os.PathLike)
                 found.setdefault(os.path.realpath(item) if is_path else id(item), item)
         except DephyError as error:
             unknown[name_of(source)] = str(error)
     return list(found.values()), unknown
+
+
+def require_different_names(sources: Iterable[Source]) -> None:
+    """Raise if two cases have one name, in any letter case, and so would share a folder."""
+    by_name: dict[str, type[Case]] = {}
+    for source in sources:
+        if isinstance(source, type) and issubclass(source, Case):
+            if by_name.setdefault(source.name.upper(), source) is not source:
+                raise DephyError(f"two different cases are named {source.name}: rename one")
 
 
 def jobs_for(sources: Iterable[Source], jobs: int | None) -> int | None:
