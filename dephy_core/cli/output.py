@@ -210,7 +210,7 @@ def _print_report(report: Report) -> None:
     if notes:
         codes = ", ".join(dict.fromkeys(each.code for each in notes))
         say(
-            f"there are harmless departures ({codes}); --strict lists them",
+            f"harmless findings are not shown ({codes}). To see them, add --strict.",
             label="note",
             indent="  ",
         )

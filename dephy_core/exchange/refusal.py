@@ -1,5 +1,6 @@
 """Hold the losses of an export against those that the user allows."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from dephy_core.errors import Cause, DephyError, Message, suggest
@@ -7,6 +8,7 @@ from dephy_core.exchange.assessment import describe, describe_feature
 from dephy_core.exchange.exporter import Exporter, Support
 from dephy_core.exchange.features import FEATURES
 
+_OUTCOME = re.compile("; (?:with --allow|if that is allowed), ")
 _COMMON_NAMES = (
     "calendar",
     "column-top",
@@ -81,6 +83,9 @@ def refusal(
     """Return the error of a refused export: a line for each cause, and the remedy last."""
     lines = [f"cannot export {case} to {format}:"]
     stopping = refused(verdicts, allow)
-    lines += [f"- {format} {cause(each)}" for each in stopping]
+    for each in stopping:
+        # What --allow would give goes under its cause, so that no line is too long to read.
+        why, *outcome = _OUTCOME.split(f"- {format} {cause(each)}", maxsplit=1)
+        lines += [why, *(f"  With --allow, {text}" for text in outcome)]
     text = "\n".join(filter(None, [*lines, hint, remedy(verdicts)]))
     return DephyError(Message(text, [_shared_cause(format, each) for each in stopping]))

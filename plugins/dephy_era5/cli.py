@@ -34,13 +34,20 @@ Lon = Annotated[float | None, _option("LON", _LON, "--lon")]
 Start = Annotated[str | None, _option("DATE", _START)]
 End = Annotated[str | None, _option("DATE", _END)]
 Radius = Annotated[
-    float | None, _option("DEG", "Half the width of the averaged box; 1, if the files allow.")
+    float | None,
+    _option(
+        "DEG",
+        "Half the width of the averaged box. By default it is 1 degree, if the files reach so far.",
+    ),
 ]
 TrackFile = Annotated[
     Path | None, _option("FILE", "A table of time, lat and lon, in place of --lat and --lon.")
 ]
 DayFirst = Annotated[
-    bool | None, typer.Option("--day-first/--month-first", help="How a table means 01/02/2020.")
+    bool | None,
+    typer.Option(
+        "--day-first/--month-first", help="How to read a date such as 01/02/2020 in a table."
+    ),
 ]
 Backward = Annotated[
     bool, typer.Option("--backward", help="--lat and --lon are where the air is at the end.")
@@ -57,15 +64,31 @@ def request(
     track: TrackFile = None,
     dayfirst: DayFirst = None,
     margin: Annotated[
-        float | None, _option("DEG", "Add this on each side, to --follow the wind later.")
+        float | None,
+        _option(
+            "DEG",
+            "Widen the area by this much on each side, so that you can --follow the wind later.",
+        ),
     ] = None,
     model_levels: Annotated[
-        bool, typer.Option("--model-levels", help="The 137 model levels, which come from tape.")
+        bool,
+        typer.Option(
+            "--model-levels",
+            help="Ask for the 137 model levels. They come from tape, which is slow.",
+        ),
     ] = False,
     send: Annotated[
-        bool, typer.Option("--send", help="Send them with cdsapi and download, or resume that.")
+        bool,
+        typer.Option(
+            "--send", help="Send the requests with cdsapi and download the files, or resume that."
+        ),
     ] = False,
-    url: Annotated[str | None, _option("ADDRESS", "In place of that in ~/.cdsapirc.")] = None,
+    url: Annotated[
+        str | None,
+        _option(
+            "ADDRESS", "The address of the Climate Data Store, in place of that in ~/.cdsapirc."
+        ),
+    ] = None,
 ) -> None:
     """Write the smallest requests that make a case, and send them.
 
@@ -85,7 +108,11 @@ def case(
     end: End = None,
     radius: Radius = None,
     name: Annotated[
-        str | None, _option("CASE/SUBCASE", "By default ERA5, with the place and the date.")
+        str | None,
+        _option(
+            "CASE/SUBCASE",
+            "The name of the case. By default it is ERA5, with the place and the date.",
+        ),
     ] = None,
     output: Folder = Path("."),
     follow: Annotated[str | None, _option("LEVEL", _FOLLOW)] = None,
@@ -106,9 +133,13 @@ def case(
     ] = None,
     nudge: Annotated[
         str | None,
-        _option("WHAT", "all (the default), none, or some of temperature,humidity,wind."),
+        _option(
+            "WHAT", "What to nudge: all (the default), none, or some of temperature,humidity,wind."
+        ),
     ] = None,
-    nudging_time: Annotated[str | None, _option("TIME", "Its time scale; 6h by default.")] = None,
+    nudging_time: Annotated[
+        str | None, _option("TIME", "The time scale of the nudging; 6h by default.")
+    ] = None,
     nudge_above: Annotated[
         str | None, _option("LEVEL", "Nudge only above this, such as 2km or 700hPa.")
     ] = None,
@@ -150,7 +181,10 @@ def track(
     follow: Annotated[str, _option("LEVEL", _FOLLOW)],
     backward: Backward = False,
     output: Annotated[
-        Path | None, _option("FILE.csv", "By default, the path is printed.", "--output", "-o")
+        Path | None,
+        _option(
+            "FILE.csv", "The file to write. By default, the table is printed.", "--output", "-o"
+        ),
     ] = None,
 ) -> None:
     """Write the path of the air as CSV. Only the winds are needed."""

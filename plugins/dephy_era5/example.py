@@ -31,7 +31,7 @@ def _write(
 def example_files(folder: toolkit.PathLike) -> list[Path]:
     """Write two small files of made-up weather in ERA5's layout, and return their paths.
 
-    They cover 2020-06-01 from 00 to 13 UTC, and 2 degrees around 45 N, 0 E. A west wind of 5 m/s
+    They cover 2020-06-01 from 00 to 13 UTC, and 2 degrees around 45 °N, 0 °E. A west wind of 5 m/s
     brings cooler and drier air over flat land.
 
     Parameters

@@ -24,15 +24,22 @@ Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="The files 
 OneFile = Annotated[Path, typer.Argument(metavar="FILE", help="A forcing file.")]
 Output = Annotated[Path, _option("OUT.nc", "The file to write.", "--output", "-o")]
 Scheduler = Annotated[str | None, _option("ADDRESS", "Compute on this dask.distributed cluster.")]
-Chunk = Annotated[int | None, _option("RECORDS", "Records in a block; a few MB by default.")]
-IndexBase = Annotated[int | None, _option("0|1", "What the input's gather index counts from.")]
+Chunk = Annotated[
+    int | None,
+    _option("RECORDS", "How many records to process at once; a few MB of them by default."),
+]
+IndexBase = Annotated[
+    int | None, _option("0|1", "Whether the gather index of the input counts from 0 or from 1.")
+]
 Lat = Annotated[float | None, _option("DEGREES", "The latitude, north.")]
 Lon = Annotated[float | None, _option("DEGREES", "The longitude, east.")]
 
 
 def check(
     paths: Files,
-    each: Annotated[bool, typer.Option("--each", help="The files are unrelated.")] = False,
+    each: Annotated[
+        bool, typer.Option("--each", help="Check each file alone, not as a part of one forcing.")
+    ] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Make notes errors.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
     scheduler: Scheduler = None,
@@ -60,15 +67,18 @@ def convert(
         _option("NAME=COLUMN[:UNIT]", "Where a variable is, as in Tair=TA:degC.", "--map"),
     ] = None,
     utc_offset: Annotated[
-        float | None, _option("HOURS", "The input's clock is this far ahead of UTC.")
+        float | None, _option("HOURS", "The input's times are this far ahead of UTC.")
     ] = None,
     position: Annotated[
         str | None,
-        _option("start|centre|end", "Where the stamps of means stand in their intervals."),
+        _option("start|centre|end", "Where the time stamp of a mean stands in its interval."),
     ] = None,
     scalars: Annotated[
         str | None,
-        _option("instantaneous|mean", "What temperature, humidity, pressure and wind are."),
+        _option(
+            "instantaneous|mean",
+            "Whether temperature, humidity, pressure and wind are instants or means.",
+        ),
     ] = None,
     accumulation: Annotated[
         list[str] | None,
@@ -76,21 +86,28 @@ def convert(
     ] = None,
     lat: Lat = None,
     lon: Lon = None,
-    height: Annotated[float | None, _option("METRES", "The height of the measurements.")] = None,
-    wind_height: Annotated[float | None, _option("METRES", "That of the wind, if other.")] = None,
+    height: Annotated[
+        float | None, _option("METRES", "The height of the measurements above the ground.")
+    ] = None,
+    wind_height: Annotated[
+        float | None, _option("METRES", "The height of the wind, if it differs.")
+    ] = None,
     snow_threshold: Annotated[
-        float, _option("KELVIN", "Precipitation is snow below this; 273.15.")
+        float, _option("KELVIN", "Precipitation is snow below this temperature; 273.15 by default.")
     ] = 273.15,
     fill_gaps: Annotated[int, _option("N", "Fill gaps of up to N records, and say so.")] = 0,
-    point: Annotated[int | None, _option("N", "Take only this land point, from 1.")] = None,
+    point: Annotated[int | None, _option("N", "Take only this land point. The first is 1.")] = None,
     index_base: IndexBase = None,
     per_year: Annotated[bool, typer.Option("--per-year", help="Write OUT_YEAR.nc files.")] = False,
     missing: Annotated[
-        list[str] | None, _option("TEXT", "What else means no value in a table.")
+        list[str] | None, _option("TEXT", "Another text that means a missing value in a table.")
     ] = None,
-    decimal: Annotated[str | None, _option(".|,", "A table's decimal mark, if ambiguous.")] = None,
+    decimal: Annotated[
+        str | None, _option(".|,", "The decimal mark of a table, if it is ambiguous.")
+    ] = None,
     dayfirst: Annotated[
-        bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2005.")
+        bool | None,
+        typer.Option("--day-first/--month-first", help="How to read a date such as 01/02/2005."),
     ] = None,
     scheduler: Scheduler = None,
     chunk: Chunk = None,
@@ -106,15 +123,20 @@ def convert(
 def interpolate(
     paths: Files,
     output: Output,
-    step: Annotated[float, _option("SECONDS", "The model's step, DT_SECHIBA.")],
-    driver: Annotated[str, _option("new|old", "orchideedriver (default), or dim2_driver.")] = "new",
+    step: Annotated[float, _option("SECONDS", "The model's time step, DT_SECHIBA.")],
+    driver: Annotated[
+        str, _option("new|old", "new is orchideedriver (the default), and old is dim2_driver.")
+    ] = "new",
     start: Annotated[str | None, _option("DATE", "When the run starts, in UTC.")] = None,
     end: Annotated[str | None, _option("DATE", "When it ends.")] = None,
     spread: Annotated[
         float | None, _option("SECONDS", "How long a record's precipitation lasts.")
     ] = None,
     lwdown_cons: Annotated[
-        bool, typer.Option("--lwdown-cons", help="Hold LWdown, as LWDOWN_CONS does.")
+        bool,
+        typer.Option(
+            "--lwdown-cons", help="Hold LWdown constant over each record, as LWDOWN_CONS does."
+        ),
     ] = False,
     scheduler: Scheduler = None,
     chunk: Chunk = None,
@@ -145,12 +167,15 @@ def plot(
     lat: Lat = None,
     lon: Lon = None,
     date: Annotated[str | None, _option("DATE", "The first day to draw.", "--date")] = None,
-    days: Annotated[int, _option("N", "How many days; 1.")] = 1,
-    step: Annotated[float | None, _option("SECONDS", "The model's step; 1800.")] = None,
-    variables: Annotated[
-        list[str] | None, _option("NAME", "Draw this; may be repeated.", "--variable")
+    days: Annotated[int, _option("N", "How many days to draw; 1 by default.")] = 1,
+    step: Annotated[
+        float | None, _option("SECONDS", "The model's time step; 1800 by default.")
     ] = None,
-    title: Annotated[str | None, _option("TEXT", "In place of the file's name.")] = None,
+    variables: Annotated[
+        list[str] | None,
+        _option("NAME", "A variable to draw. Repeat it for several.", "--variable"),
+    ] = None,
+    title: Annotated[str | None, _option("TEXT", "The title, in place of the file's name.")] = None,
 ) -> None:
     """Draw a diurnal cycle, raw and under both drivers."""
     dephy.toolkit.say(dephy_orchidee.plot(**_given(locals())))

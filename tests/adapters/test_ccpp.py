@@ -375,7 +375,9 @@ def test_a_temperature_over_land_or_ice_is_refused_and_a_sea_is_nearest(surface,
         forcing.roughness(0.1)
 
     made = varied(define, Plain, surface)
-    with pytest.raises(dephy.DephyError, match=r"crashes.*\n.*--allow surface-temperature$"):
+    with pytest.raises(
+        dephy.DephyError, match=r"crashes.*\n  With --allow, .*\n.*--allow surface-temperature$"
+    ):
         dephy.export("ccpp", made, tmp_path)
     seen = exported(made, tmp_path, ["surface-temperature"])
     assert (seen.attrs["surface_type"], seen.attrs["surface_forcing_temp"]) == ("ocean", "ts")

@@ -167,9 +167,12 @@ def test_assess_check_and_export_agree_on_a_chain_of_losses(plain, tmp_path):
     assert sorted(each.remedy.split()[-1].rstrip(".") for each in errors) == names
     with pytest.raises(dephy.DephyError) as refusal:
         dephy.export(model, plain, tmp_path, allow="heat-flux")
-    first, wind, heat, remedy = str(refusal.value).splitlines()
-    assert first == "cannot export PLAIN/TEST to model:" and "interactive-heat" in heat
-    assert "ug is 5 m/s and vg is 1 m/s" in wind and remedy.endswith(f"--allow {','.join(names)}")
+    first, wind, without_wind, heat, _, remedy = str(refusal.value).splitlines()
+    assert first == "cannot export PLAIN/TEST to model:"
+    assert wind.startswith("- model cannot express geostrophic-wind")
+    assert without_wind.startswith("  With --allow, ")
+    assert "ug is 5 m/s and vg is 1 m/s" in without_wind and "interactive-heat" in heat
+    assert remedy.endswith(f"--allow {','.join(names)}")
 
 
 def test_no_allow_passes_a_known_crash_but_a_loss_may_remove_it(plain, tmp_path):

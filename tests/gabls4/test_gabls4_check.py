@@ -63,10 +63,20 @@ SPOILED = [
     ("fill-value", "time", values("swdw", lambda a: np.full_like(a, -999)), "swdw"),
     ("fill-value", "time", stored_as("swdw", _FillValue=None), "swdw"),
     ("fill-value", FIELD, values("w", lambda a: np.where(a > 0.4, 1e20, a)), "w"),
-    ("time-sampling", "time", lambda d: d.isel(time=slice(0, None, 5)), "300 s where 60 s"),
-    ("time-sampling", "instprofile", lambda d: d.drop_isel(time=7), "4800 s where 4200 s"),
+    (
+        "time-sampling",
+        "time",
+        lambda d: d.isel(time=slice(0, None, 5)),
+        "300 s, but the format has one at 60 s",
+    ),
+    (
+        "time-sampling",
+        "instprofile",
+        lambda d: d.drop_isel(time=7),
+        "4800 s, but the format has one at 4200 s",
+    ),
     ("time-sampling", FIELD, values("time", lambda a: a + 3600), "name says 5 h"),
-    ("mean-stamps", "meanprofile", values("time", lambda a: a + 300 * (a > 0)), "600, 1200"),
+    ("mean-stamps", "meanprofile", values("time", lambda a: a + 300 * (a > 0)), "600 s, 1200 s"),
     (
         "time-origin",
         "time",
@@ -90,7 +100,7 @@ SPOILED = [
     ("sign", "meanprofile", values("wt_sbg", np.negative), "wt_sbg"),
     ("initial-profile", "meanprofile", lambda d: d.drop_isel(time=0), "no record at the start"),
     ("initial-profile", "meanprofile", values("th", first_record(1)), "th"),
-    ("initial-profile", "instprofile", values("v", first_record(-3)), "case at 4.50"),
+    ("initial-profile", "instprofile", values("v", first_record(-3)), "case starts at 4.50"),
     (
         "initial-profile",
         "instprofile",
@@ -103,7 +113,7 @@ SPOILED = [
     ("humidity", "time", values("rh9m", lambda a: a / 100), "a fraction"),
     ("humidity", FIELD, values("qv", lambda a: a / 1000), "kg/kg"),
     ("theta", "meanprofile", values("t", lambda a: a + 1), "from what th and pf give"),
-    ("heights", "meanprofile", values("zf", lambda a: a + 3233), "not above the ground"),
+    ("heights", "meanprofile", values("zf", lambda a: a + 3233), "not heights above the ground"),
     ("heights", "meanprofile", values("zf", lambda a: np.roll(a, 1, 1)), "not in order"),
     ("heights", "meanprofile", values("zf", lambda a: a / 2), "pf implies"),
     (
@@ -123,7 +133,7 @@ BETWEEN = [
     ("surface-flux", "instprofile", values("wt_sbg", lambda a: a / 0.8845), "potential"),
     ("surface-flux", "time", values("ustar", lambda a: a**2), "ustar"),
     ("profiles-differ", "meanprofile", values("u", lambda a: a + 1), "u"),
-    ("profiles-differ", "meanprofile", lambda d: d.isel(levf=slice(0, 20)), "other levels"),
+    ("profiles-differ", "meanprofile", lambda d: d.isel(levf=slice(0, 20)), "different levels"),
     ("fields-differ", FIELD, values("u", lambda a: a - 1), "-1 from"),
     ("fields-differ", FIELD, values("qv", lambda a: a / 1000), "qv"),
 ]
@@ -232,6 +242,6 @@ def test_command(copy, tmp_path):
     assert "holds no file" in refused("gabls4", "check", tmp_path / "empty")
     assert "no such file" in refused("gabls4", "check", tmp_path / "absent")
     toy.statistics(60).to_netcdf(tmp_path / "stats.nc")
-    assert "no file of a GABLS4 submission" in refused("gabls4", "check", tmp_path / "stats.nc")
+    assert "not a file of a GABLS4 submission" in refused("gabls4", "check", tmp_path / "stats.nc")
     single = shutil.copy(tmp_path / "stats.nc", tmp_path / "gabls4_profile_scm_x.nc")
     assert "single-column" in refused("gabls4", "check", single)

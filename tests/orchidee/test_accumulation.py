@@ -200,8 +200,8 @@ def test_what_is_ambiguous_is_told_and_the_user_decides(tmp_path):
     [
         ("Precip=daily", "such as 06:00"),
         ("Tair=none", "SWdown"),
-        ("Snowf=none", "fluxes read"),
-        ("Precip=06:30", "no stamp"),
+        ("Snowf=none", "fluxes that were read"),
+        ("Precip=06:30", "no record at that time"),
     ],
 )
 def test_a_bad_accumulation_is_refused(tmp_path, option, words):

@@ -65,7 +65,7 @@ def test_a_sound_forcing_has_no_finding(tmp_path, position, step):
         (lambda d: d.assign(Sigma=995.0), "height", "error", "above the ground"),
         (lambda d: d.drop_vars("Height_Lev1"), "no-height", "warning", "2 m and 10 m"),
         (lambda d: d.assign(Sigma=0.995), "no-height", "warning", "uses Sigma"),
-        (changed("contfrac", lambda v: 100 * v), "grid", "error", "fraction from 0 to 1"),
+        (changed("contfrac", lambda v: 100 * v), "grid", "error", "not from 0 to 1"),
         (lambda d: d.assign(landmask=d.contfrac), "gather-index", "error", "landmask"),
         (lambda d: gathered(d).rename(land="cell"), "gather-index", "error", "called land"),
         (lambda d: d.transpose("time", "lon", "lat"), "dimensions", "error", "(time, lon, lat)"),

@@ -43,7 +43,7 @@ def collected(folder, *pieces):
 def test_records_that_were_collected_twice_count_once(tmp_path, pieces):
     result, told = converted(collected(tmp_path, *pieces), tmp_path, **PLACE)
     require_the_weather(result)
-    assert "10 rows with the date and the values of another" in told
+    assert "10 rows with the same date and values" in told
 
 
 def test_collections_that_disagree_or_leave_a_gap(tmp_path):

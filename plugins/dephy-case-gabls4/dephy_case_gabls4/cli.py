@@ -13,7 +13,10 @@ import dephy_case_gabls4 as gabls4
 
 Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")]
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, for the 3-D fields.")
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Process the 3-D fields on this dask.distributed cluster."
+    ),
 ]
 
 
@@ -22,20 +25,29 @@ def submit(
         list[Path], typer.Argument(metavar="OUTPUT...", help="The run's files, or its folder.")
     ],
     model_map: Annotated[
-        str, typer.Option(metavar="NAME|FILE.toml", help="dales, microhh, or your own map.")
+        str,
+        typer.Option(
+            metavar="NAME|FILE.toml",
+            help="How to read the output: dales, microhh, or your own map.",
+        ),
     ],
-    institute: Annotated[str, typer.Option(help="At most 2 characters.")],
-    model: Annotated[str, typer.Option(help="At most 7 characters.")],
-    experiment: Annotated[str, typer.Option(help="At most 4 characters, such as exp1.")],
+    institute: Annotated[str, typer.Option(help="Your institute, in at most 2 characters.")],
+    model: Annotated[str, typer.Option(help="Your model, in at most 7 characters.")],
+    experiment: Annotated[
+        str, typer.Option(help="A name for the run, such as exp1, in at most 4 characters.")
+    ],
     stage: Annotated[str, typer.Option(help="stage2, stage3, or stage3-short for the night run.")],
-    version: Annotated[str, typer.Option(help="Of the submission: v01, v02 and so on.")],
+    version: Annotated[
+        str, typer.Option(help="The version of the submission: v01, v02 and so on.")
+    ],
     output: Folder,
     settings: Annotated[
         list[str] | None,
         typer.Option(
             "--set",
             metavar="KEY=VALUE",
-            help="What the output lacks: cu, cv, z0m, z0h, ugeo..., or contact, advection...",
+            help="A value that the output lacks, such as cu, cv, z0m, z0h or ugeo. Or a"
+            " description, such as contact or advection.",
         ),
     ] = None,
     skip: Annotated[
@@ -88,8 +100,18 @@ def compare(
         list[Path], typer.Argument(metavar="DIR...", help="Folders, or files, of submissions.")
     ],
     output: Folder,
-    day: Annotated[float, typer.Option(metavar="HOUR", help="Start of the day's hour, UTC.")] = 5,
-    night: Annotated[float, typer.Option(metavar="HOUR", help="Likewise for the night.")] = 17,
+    day: Annotated[
+        float,
+        typer.Option(
+            metavar="HOUR", help="The start, in UTC, of the hour that stands for the day."
+        ),
+    ] = 5,
+    night: Annotated[
+        float,
+        typer.Option(
+            metavar="HOUR", help="The start, in UTC, of the hour that stands for the night."
+        ),
+    ] = 17,
 ) -> None:
     """Make the intercomparison page of any number of submissions, with a CSV table."""
     from dephy.toolkit import say

@@ -26,7 +26,7 @@ class Cause:
             parts.append(f"are local time, UTC{self.zone:+g}" if self.zone else "are UTC")
         if self.position != axis.position:
             parts.append(f"mark the {self.position} of their intervals, not the {axis.position}")
-        return f"the stamps {', and '.join(parts)}"
+        return f"the time stamps {', and '.join(parts)}"
 
     def options(self, applied: float = 0.0) -> str:
         """Return the options of `convert` that mend it. `applied` is an earlier UTC offset."""

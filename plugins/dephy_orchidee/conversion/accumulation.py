@@ -120,8 +120,11 @@ def _of_longwave(field: Field, part: Part, temperature: Field) -> Accumulation:
                 return pattern
     if not is_total:
         return PER_RECORD  # the bounds say what is wrong with it
-    message = f"its totals are neither over its step of {duration(axis.step)}, nor over an hour,"
-    message += " nor from a time of day that is among the stamps"
+    message = (
+        "dephy cannot tell over which time its values are summed. It is not its step of"
+        f" {duration(axis.step)}, or an hour,"
+    )
+    message += " or the time since an hour of the day that is among its time stamps"
     remedy = f"Check its unit, {part.units}. For ERA5 and ERA5-Land, download every hour."
     raise DefectError(part.file.path, "units", message, remedy, part.variable.name)
 
@@ -186,7 +189,10 @@ def _stated(word: str, field: Field, part: Part) -> Accumulation:
     hours, minutes = map(int, word.split(":"))
     if daily := daily_from(HOUR * hours + 60 * minutes - part.ahead, field.axis):
         return daily
-    message, remedy = f"no stamp is at {word}, when it restarts", "Give a record for that time."
+    message, remedy = (
+        f"it restarts at {word}, but it has no record at that time",
+        "Give a record for that time.",
+    )
     raise DefectError(part.file.path, "time-axis", message, remedy, part.variable.name)
 
 
@@ -207,7 +213,7 @@ def judge(
         pattern = _of_other_flux(name, field, part, others)
     if pattern.period and ecmwf.is_as_delivered(part.variable, part.units):
         if not part.ahead and daily_from(0, field.axis) is None:
-            message = "it is accumulated from 00 UTC, which is not among its stamps"
+            message = "it is accumulated from 00 UTC, but it has no record at that time"
             raise DefectError(
                 part.file.path, "units", message, "Download every hour.", part.variable.name
             )
@@ -223,8 +229,9 @@ def per_record(name: str, field: Field, pattern: Accumulation, is_total: bool) -
     if pattern == LAST_HOUR:
         factor = axis.step / HOUR if is_total else 1.0
         note = (
-            "taken as a sum over the hour before each stamp, as in ERA5. That hour stands for"
-            f" all {duration(axis.step)}, so the totals are estimates: better download every hour"
+            "it is taken as a sum over the hour before each time stamp, as in ERA5. That hour"
+            f" stands for all {duration(axis.step)}, so the totals are estimates. It is better to"
+            " download every hour"
         )
         return replace(field, series=combined(lambda values: values * factor, series)), note
     if pattern == PER_RECORD:
@@ -235,10 +242,15 @@ def per_record(name: str, field: Field, pattern: Accumulation, is_total: bool) -
         levels = np.nancumsum(rates, axis=0) + 0 * rates
         # The level is raised to 1 m, so that no fall of it looks like an emptying.
         series = _through_gauge(field, levels - np.nanmin(levels) + 1000 / axis.step)
-        note = "often negative, as the changes of a weighing gauge are; the noise is filtered out"
+        note = (
+            "it is often negative, as the changes of a weighing gauge are, so the noise is"
+            " filtered out"
+        )
         return replace(field, series=series), note
     if pattern == RUNNING and is_water and series.width <= _MOST_POINTS:
         series = _through_gauge(field, _sample(field))
     else:
         series = _differences(series, pattern, is_water)
-    return replace(field, series=series), f"{pattern.describe(axis)}; now a mean over each interval"
+    return replace(
+        field, series=series
+    ), f"it is {pattern.describe(axis)}, and is turned into a mean over each interval"

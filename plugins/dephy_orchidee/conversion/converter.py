@@ -48,7 +48,8 @@ def _with_accumulations_told(forcing: Forcing, sources: Sources) -> Forcing:
     if unused := sources.options.accumulation.keys() - sources.used.keys():
         used = ", ".join(name for name in sources.used if QUANTITIES[name].is_flux)
         raise dephy.DephyError(
-            f"--accumulation names {min(unused)}, but the fluxes read are {used}"
+            f"--accumulation names {min(unused)}, but that is not among the fluxes that were read:"
+            f" {used}"
         )
     alike: dict[str, list[str]] = {}
     for name, found in sources.used.items():
@@ -66,7 +67,10 @@ def _with_accumulations_told(forcing: Forcing, sources: Sources) -> Forcing:
         tell(f"{parts[0].file.path}: {notes[-1]}.{advice}")
     if sources.starts_unknown:
         forcing = _records(forcing, 1, forcing.fields["Tair"].axis.count - 1)
-        notes.append("the first record, whose own share of a total is unknown, is left out")
+        notes.append(
+            "the first record is left out, because its own share of the accumulated total is"
+            " unknown"
+        )
         tell(f"{sources.files[0].path}: {notes[-1]}")
     return forcing.with_history(*notes) if notes else forcing
 
@@ -106,7 +110,7 @@ def _tell_weather(weather: Weather, source: Path, target: Path, utc_offset: floa
     """Warn of what is suspicious in the values that were written."""
     if weather.daylight and weather.shift:
         if shifted := solar.explain_shift(weather.daylight, weather.shift, utc_offset):
-            tell(sentence(f"{source}, even as converted", shifted))
+            tell(sentence(f"{source}, even after the conversion", shifted))
     for finding in findings(_WEATHER_RULES, weather):
         if finding.severity != "note":
             tell(sentence(target, finding))

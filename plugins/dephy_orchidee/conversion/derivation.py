@@ -92,7 +92,13 @@ def _humidity(sources: Sources) -> Field:
     if name == "RH" and np.fmax.reduce(sources.take(name).series.read(0, 2), axis=None) < 1.2:
         part = sources.used[name].part
         remedy = f"If it is a fraction, give --map RH={part.variable.name}:1."
-        raise DefectError(part.file.path, "units", "it starts below 1.2 %", remedy, "RH")
+        raise DefectError(
+            part.file.path,
+            "units",
+            "it starts below 1.2 %, which is too dry to be real",
+            remedy,
+            "RH",
+        )
     return field
 
 
@@ -118,7 +124,9 @@ def _precipitation(sources: Sources) -> dict[str, Field]:
         if not sources.has("Rainf"):
             raise _absent(sources, "Rainf", "the total, Precip")
         error = _absent(sources, "Snowf", "the total, Precip")
-        raise dephy.DephyError(f"{error} If Rainf is the total, map it to Precip instead.")
+        raise dephy.DephyError(
+            f"{error} If the variable that is read as Rainf is the total, map it to Precip instead."
+        )
     for given, other in (("Snowf", "Rainf"), ("Rainf", "Snowf")):
         if sources.has(given):
             rest = _computed_from(sources, np.subtract, "Precip", given, how=", by difference")

@@ -71,7 +71,10 @@ def _members_to_read(path: Path, names: list[str]) -> list[str]:
     if others and tower:
         tell(f"{path}: of its files, only {', '.join(tower)} is read")
     elif others:
-        tell(f"{path}: left out, as neither netCDF nor CSV: {', '.join(others)}")
+        tell(
+            f"{path}: these of its files are left out, because they are neither netCDF nor CSV:"
+            f" {', '.join(others)}"
+        )
     return members
 
 

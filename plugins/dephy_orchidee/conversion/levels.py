@@ -87,8 +87,8 @@ def find_heights(
         raise dephy.DephyError(f"{sources.files[0].path}: --wind-height needs --height as well")
     if low is None:
         tell(
-            f"{sources.files[0].path} gives no height, so the driver will use those of"
-            f" {DEFAULT_HEIGHTS}; --height and --wind-height set them."
+            f"{sources.files[0].path} gives no height, so ORCHIDEE's driver will use"
+            f" {DEFAULT_HEIGHTS}. To set the heights, give --height and --wind-height."
         )
         return {}, {}
     if options.wind_height:

@@ -83,7 +83,10 @@ class Sources:
         for name, (column, _) in options.mapping.items():
             if not self.has(name):
                 near = toolkit.suggest(column, _all_names(files))
-                message = f"{files[0].path} has no series {column!r}, mapped to {name}. {near}"
+                message = (
+                    f"{files[0].path} has no series {column!r}, which --map gives for {name}."
+                    f" {near}"
+                )
                 raise dephy.DephyError(message.rstrip())
         grids = [self._own_grid(file) for file in files]
         main = next((i for i, file in enumerate(files) if self.variable(file, "Tair")), 0)
@@ -128,7 +131,7 @@ class Sources:
         if name == "CO2air" and units.is_density(unit):
             return ALMA[name].units  # scaled later, when the air's density is known
         if not unit and name in ALMA and variable.name.casefold() == name.casefold():
-            tell(f"{file.path}: {variable.name} has no unit; {ALMA[name].units} is assumed")
+            tell(f"{file.path}: {variable.name} has no unit, so {ALMA[name].units} is assumed")
             return ALMA[name].units
         if not unit:
             remedy = f"Give --map {name}={variable.name}:UNIT."
@@ -140,7 +143,7 @@ class Sources:
         ahead, offset = read_stamps(file, timing.axis).units.zone, self.options.utc_offset
         if ahead and offset is not None and offset * HOUR != ahead:
             message = f"its units say UTC{ahead / HOUR:+g}, but --utc-offset says UTC{offset:+g}"
-            raise DefectError(file.path, "time-axis", message, "Leave the option out.")
+            raise DefectError(file.path, "time-axis", message, "Leave --utc-offset out.")
         unit = self._unit(file, variable, name)
         return Part(file, grid, variable, timing, unit, ahead or round(HOUR * (offset or 0)))
 

@@ -42,17 +42,17 @@ def _part(sources: Sources, name: str) -> Part:
 def _by_the_sun(sources: Sources, shortwave: Field, file: File) -> Position:
     shift, step = Daylight(shortwave, sources.grid).shift(), shortwave.axis.step
     position: Position = "centre"
-    reason = "as the driver would"
+    reason = "as ORCHIDEE's driver would do"
     if shift is not None and step >= _SHORTEST_TELLING_STEP:
         misses = {p: abs(shift.overall - (f - 0.5) * step) for p, f in FRACTIONS.items()}
         if _is_tower(file):
             del misses["centre"]  # a logger stamps one end
         best = min(misses, key=lambda each: (misses[each], each != "centre"))
         if misses[best] <= tolerance(step):
-            position, reason = best, "which fits the sun"
+            position, reason = best, "because that fits the sun"
     tell(
-        f"{file.path} does not say where its stamps stand in their intervals. They are"
-        f" taken for the {position}, {reason}; --position says otherwise."
+        f"{file.path} does not say where its time stamps stand in their intervals. They are taken"
+        f" for the {position}, {reason}. If that is wrong, give --position."
     )
     return position
 
@@ -123,7 +123,7 @@ def positioned(sources: Sources, fields: Mapping[str, Field]) -> dict[str, Field
             axis = replace(axis, position="centre")
         elif is_one_hour and ALMA[name].kind == "radiation" and not sources.options.position:
             axis = replace(axis, first=axis.first - HOUR / 2, position="centre")
-            notes[part.file.path] = "its radiation is centred on the hour before each stamp"
+            notes[part.file.path] = "its radiation is centred on the hour before each time stamp"
         elif own := _own_position(sources, name):
             axis = replace(axis, position=own)
         else:
@@ -131,8 +131,8 @@ def positioned(sources: Sources, fields: Mapping[str, Field]) -> dict[str, Field
             if axis.first != usual.first:
                 side = "after" if axis.first > usual.first else "before"
                 notes[part.file.path] = (
-                    f"its stamps come {duration(axis.first - usual.first)} {side} those of the"
-                    f" shortwave, and are taken for the {position} of their intervals"
+                    f"its time stamps come {duration(axis.first - usual.first)} {side} those of"
+                    f" the shortwave, and are taken for the {position} of their intervals"
                 )
             axis = replace(axis, position=position)
         result[name] = replace(field, axis=axis, is_mean=is_mean)
@@ -140,7 +140,8 @@ def positioned(sources: Sources, fields: Mapping[str, Field]) -> dict[str, Field
         tell(f"{path}: {note}")
     if result["Rainf"].axis != result["Snowf"].axis:
         raise dephy.DephyError(
-            f"{result['Snowf'].source(0)}: the driver needs Rainf and Snowf on one axis and one"
-            " position. If only their cell_methods differ, give --position."
+            f"{result['Snowf'].source(0)}: ORCHIDEE's driver needs Rainf and Snowf on one time"
+            " axis, with the same position in their intervals. If only their cell_methods differ,"
+            " give --position."
         )
     return result

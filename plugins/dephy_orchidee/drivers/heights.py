@@ -15,7 +15,10 @@ DRIVER_RD = 287.05
 """The driver's gas constant of dry air, J/kg/K."""
 DEFAULT_HEIGHT, DEFAULT_WIND_HEIGHT = 2.0, 10.0
 """The driver's HEIGHT_LEV1 and HEIGHT_LEVW, m."""
-DEFAULT_HEIGHTS = f"run.def, or {DEFAULT_HEIGHT:g} m and {DEFAULT_WIND_HEIGHT:g} m"
+DEFAULT_HEIGHTS = (
+    f"the heights in run.def. Their defaults are {DEFAULT_HEIGHT:g} m and"
+    f" {DEFAULT_WIND_HEIGHT:g} m, for the temperature and the wind"
+)
 
 
 def level_height(a: float, b: float, pressure: Values | float, temperature: Values | float) -> Any:

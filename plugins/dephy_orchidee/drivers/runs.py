@@ -88,8 +88,8 @@ def _new_driver(forcing: Forcing, run: Run) -> tuple[Axis, dict[str, Series]]:
     rain, snow = fields["Rainf"], fields["Snowf"]
     if rain.axis != snow.axis:
         raise dephy.DephyError(
-            f"{rain.source(0)}: the driver needs Rainf and Snowf on one axis and one position."
-            " Give them the same cell_methods."
+            f"{rain.source(0)}: ORCHIDEE's driver needs Rainf and Snowf on one time axis, with the"
+            " same position in their intervals. Give them the same cell_methods."
         )
     stepwise = {"SWdown", "Rainf", "Snowf"}
     if run.lwdown_cons:
@@ -105,9 +105,15 @@ def _new_driver(forcing: Forcing, run: Run) -> tuple[Axis, dict[str, Series]]:
     sun = Sun(forcing.grid.land_lat, forcing.grid.land_lon, steps.begin, steps.calendar)
     shortwave = fields["SWdown"].axis
     if shortwave.step % run.step or (steps.begin - shortwave.begin) % run.step:
-        tell("the model's steps straddle the forcing's intervals: SWdown is not conserved exactly")
+        tell(
+            "some of the model's steps straddle two of the forcing's intervals, so SWdown is not"
+            " conserved exactly"
+        )
     if run.start is not None and (steps.begin - rain.axis.begin) % rain.axis.step:
-        tell("the run starts within a forcing interval, whose totals the driver does not conserve")
+        tell(
+            "the run starts within a forcing interval, and ORCHIDEE's driver does not conserve the"
+            " totals of that interval"
+        )
 
     def seen(name: str, series: Series, axis: Axis) -> Series:
         if name == "SWdown":

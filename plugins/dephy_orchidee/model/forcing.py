@@ -47,9 +47,15 @@ class Field:
                 return values
             record, point = map(int, np.argwhere(~((low <= values) & (values <= high)))[0])
             value, where = values[record, point], self.where(start + record, point, grid)
-            problem = f"is {value:g} at {where}; the driver stops outside {low:g} to {high:g}"
+            problem = (
+                f"is {value:g} at {where}, and ORCHIDEE's driver stops on a value outside {low:g}"
+                f" to {high:g}"
+            )
             if np.isnan(value):
-                problem = f"is missing at {where}; `convert --fill-gaps` fills short gaps"
+                problem = (
+                    f"is missing at {where}. `dephy orchidee convert --fill-gaps N` fills short"
+                    " gaps"
+                )
             raise dephy.DephyError(
                 f"{self.source(start + record)}: {name} {problem}. Run `dephy orchidee check`."
             )

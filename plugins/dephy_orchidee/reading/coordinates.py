@@ -69,7 +69,9 @@ def _mesh(
     if len(dims) > 2:
         dims = tuple(dim for dim in dims if file.sizes[dim] > 1)
     if len(dims) > 2:
-        raise DefectError(file.path, "grid", f"the coordinates span {', '.join(dims)}")
+        raise DefectError(
+            file.path, "grid", f"the coordinates span more than two dimensions: {', '.join(dims)}"
+        )
     if len(dims) == 2 and dims[0].lower() in X_NAMES and dims[1].lower() in Y_NAMES:
         dims = dims[::-1]
     shape = (1, 1, *(file.sizes[dim] for dim in dims))[-2:]
@@ -162,7 +164,7 @@ def find_grid(file: File, data: Variable, time_dim: str, *, index_base: int = DE
         grid = _full(file, data, time_dim, grid)
     for variable, values, limit in ((lat, grid.land_lat, 90), (lon, grid.land_lon, 360)):
         if (bad := values[~(np.abs(values) <= limit)]).size:
-            message = f"{counted(bad.size, 'value')} missing or beyond {limit} degrees"
+            message = f"it has {counted(bad.size, 'value')} missing or beyond {limit} degrees"
             raise DefectError(file.path, "grid", message, variable=variable.name)
     return grid
 
@@ -179,7 +181,7 @@ def stored_series(file: File, variable: Variable, time_dim: str, grid: Grid) -> 
     if lacking or len(levels) > 1 or any(map(_NOT_LEVELS.search, levels)):
         found, wanted = ", ".join(variable.dims), ", ".join((time_dim, *grid.dims))
         message = f"it is on ({found}), not on ({wanted})"
-        remedy = "" if lacking else f"Select or merge along {', '.join(levels)} first."
+        remedy = "" if lacking else f"First select or merge along {', '.join(levels)}."
         raise DefectError(file.path, "grid", message, remedy, variable.name)
     stored_width = math.prod(file.sizes[dim] for dim in grid.dims)
 

@@ -25,11 +25,12 @@ class _Unstated(int):
 DEFAULT_BASE = _Unstated(1)
 
 UNPROVED_BASE = dephy.Finding(
-    "nothing proves that the gather index counts from 1, as the driver reads it. If it counts"
-    " from 0, as in CF, every point moves one cell along its row",
+    "nothing proves that the gather index counts from 1, as ORCHIDEE's driver reads it. If it"
+    " counts from 0, as in CF, every point moves one cell along its row",
     severity="warning",
-    remedy="Ask the file's maker, and give --index-base 0 or 1 to `dephy orchidee convert` or"
-    " `scatter`. The attribute start_index = 1 on the index is a proof.",
+    remedy="Ask those who made the file, and give --index-base 0 or 1 to `dephy orchidee convert`"
+    " or `dephy orchidee scatter`. If it does count from 1, you can also give the index the"
+    " attribute start_index = 1.",
 )
 
 
@@ -69,7 +70,7 @@ def land_cells(
     use_other = f"Give --index-base {other} to `dephy orchidee convert` or `scatter`."
     declared = number_in(index, "start_index")
     if (base == 1 and numbers.min() == 0) or (declared == 0 and not is_stated):
-        raise defect("counts from 0, but the driver counts from 1", use_other)
+        raise defect("counts from 0, but ORCHIDEE's driver counts from 1", use_other)
     if (outside := numbers[(numbers < base) | (numbers >= size + base)]).size:
         raise defect(f"holds {outside[0]}, but the grid has {size:,} cells")
     values, counts = np.unique(numbers, return_counts=True)

@@ -48,7 +48,10 @@ def _in_own_units(part: Part, quantity: Quantity, step: float) -> Series:
     if found is None:
         message = f"the unit {part.units!r} is unknown, or is not one of {quantity.name}"
         mapping = f"--map {quantity.name}={part.variable.name}:UNIT"
-        remedy = f"Correct it to {quantity.units} or the like, or give {mapping} to `convert`."
+        remedy = (
+            f"Correct its attribute units to a unit such as {quantity.units}, or give {mapping} to"
+            " `dephy orchidee convert`."
+        )
         raise DefectError(part.file.path, "units", message, remedy, part.variable.name)
     if units.is_own(part.units, quantity):
         return series
@@ -68,7 +71,10 @@ def join(parts: Sequence[Part], quantity: Quantity) -> Field:
     for part in others:
         if part.timing.position != first.timing.position:
             here, there = (each.timing.position or "centre" for each in (part, first))
-            message = f"its stamps mark the {here} of intervals, in {first.file.path} the {there}"
+            message = (
+                f"its time stamps mark the {here} of their intervals, but those of"
+                f" {first.file.path} mark the {there}"
+            )
             raise DefectError(part.file.path, "file-mismatch", message, "", part.variable.name)
     series = [_in_own_units(part, quantity, axis.step) for part in ordered]
     starts = accumulate((each.count for each in series), initial=0)
@@ -91,7 +97,9 @@ def missing_variable(file: File, name: str) -> DefectError:
     names = [n for each in (name, *ALMA[name].made_from) for n in QUANTITIES[each].names]
     message = "it is absent" if name != "Wind" else "it is absent, and so are Wind_E and Wind_N"
     if other := named(numeric(file), *names):
-        message = f"it is absent; the driver does not recognise {other.name}"
+        message = (
+            f"it is absent, and ORCHIDEE's driver does not recognise {other.name} in its place"
+        )
         return DefectError(file.path, "missing-variable", message, CONVERT, name)
     near = toolkit.suggest(name, [each for each in file.variables if each not in ALMA])
     remedy = f"Add it, or name it to `dephy orchidee convert` with --map {name}=NAME."
@@ -104,7 +112,10 @@ def driver_part(file: File, grid: Grid, variable: Variable, quantity: Quantity) 
     """Return a variable on the axis that the driver gives it."""
     timing = as_driver_reads(file, variable)
     if timing.position is None:
-        message = f"the driver stops at the bracket of {attribute(variable, 'cell_methods')!r}"
+        message = (
+            "ORCHIDEE's driver stops with an error at the bracket of the cell_methods"
+            f" {attribute(variable, 'cell_methods')!r}"
+        )
         remedy = "Write 'time: mean(start)', 'time: mean(centre)' or 'time: mean(end)'."
         raise DefectError(file.path, "cell-methods", message, remedy, variable.name)
     timing = replace(timing, is_mean=as_meant(file, variable).is_mean)
@@ -140,7 +151,10 @@ def tell_what_is_left_out(files: Sequence[File], forcing: Forcing) -> None:
         fields = [v for v in numeric(file) if len(v.dims) > 1 and set(v.dims) <= dims]
         unread |= {each.name: file.path for each in fields if has_time(file, each)}
     if names := [n for n in unread if n not in forcing.fields and not n.lower().endswith("_qc")]:
-        tell(f"{unread[names[0]]}: left out, as the driver never reads them: {', '.join(names)}")
+        tell(
+            f"{unread[names[0]]}: these variables are left out, because ORCHIDEE's driver never"
+            f" reads them: {', '.join(names)}"
+        )
 
 
 def read_forcing(

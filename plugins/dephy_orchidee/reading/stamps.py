@@ -80,8 +80,13 @@ def _own_step(stamps: Stamps) -> float:
     moments, steps = stamps.moments, np.diff(stamps.moments)
     usual = float(np.sort(steps)[(len(steps) - 1) // 2])
     if stamps.blur > max(usual, 1) / 4:
-        message = f"single precision blurs these stamps by {duration(stamps.blur)}"
-        raise DefectError(stamps.path, "time-step", message, "Write it as doubles.", stamps.name)
+        message = (
+            "it is stored in single precision, which blurs the time stamps by"
+            f" {duration(stamps.blur)}"
+        )
+        raise DefectError(
+            stamps.path, "time-step", message, "Write it in double precision.", stamps.name
+        )
     odd = np.flatnonzero((np.abs(steps - usual) > _tolerance(usual, stamps.blur)) | (steps < 0.5))
     if odd.size:
         before, after = (as_text(each, stamps.calendar) for each in moments[odd[0] : odd[0] + 2])
@@ -118,7 +123,10 @@ def regular_axis(parts: Sequence[Stamps]) -> Axis:
     steps = [(_own_step(part), part) for part in parts if len(part.moments) > 1]
     first = parts[0]
     if not steps and len(parts) == 1:
-        message, remedy = "one record gives no time step", "Give at least two records."
+        message, remedy = (
+            "the file has only one record, so it has no time step",
+            "Give at least two records.",
+        )
         raise DefectError(first.path, "time-step", message, remedy, first.name)
     starts = np.array([part.moments[0] for part in parts])
     step = steps[0][0] if steps else max(1.0, float(np.diff(starts).min().round()))

@@ -111,9 +111,11 @@ def gather(
     if grid.index:
         raise dephy.DephyError(f"{file.path} is gathered already")
     if len(grid.dims) != 2:
-        raise dephy.DephyError(f"{file.path} is not on a grid; `dephy orchidee convert` makes one")
+        raise dephy.DephyError(
+            f"{file.path} is not on a grid. Run `dephy orchidee convert` on it first."
+        )
     if "land" in file.variables or "land" in file.sizes:
-        raise dephy.DephyError(f"{file.path} has a `land` that is no gather index; rename it")
+        raise dephy.DephyError(f"{file.path} has a `land` that is no gather index. Rename it.")
     land, variables, attrs = {"land": len(grid.cells)}, dict(file.variables), dict(file.attrs)
     for name, variable in file.variables.items():
         if set(grid.dims) < set(variable.dims) and "bnd" not in name and "bound" not in name:

@@ -83,8 +83,10 @@ def staged_output(
     """
     path = Path(output)
     if path.is_dir():
-        raise dephy.DephyError(f"{path} is a folder; name a file in it")
+        raise dephy.DephyError(f"{path} is a folder. Give the name of a file in it.")
     if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
-        raise dephy.DephyError(f"{path} is an input and will not be overwritten; choose another")
+        raise dephy.DephyError(
+            f"{path} is an input and will not be overwritten. Choose another name for the output."
+        )
     with toolkit.computing(scheduler), toolkit.staged(path.parent, inputs=inputs) as stage:
         yield stage / path.name

@@ -36,8 +36,8 @@ def _name_of(path: Path) -> Name:
         kind = guess_kind(list(open_netcdf(path).variables))
         if not kind:
             raise DephyError(
-                f"{path} is no file of a GABLS4 submission, by its name ({PATTERN}) or by its"
-                " variables. dephy gabls4 submit converts a model's own output"
+                f"{path} is not a file of a GABLS4 submission: neither its name ({PATTERN}) nor"
+                " its variables fit. To convert a model's own output, use dephy gabls4 submit"
             )
         kind = "instprofile" if kind == "meanprofile" and "inst" in path.name else kind
         return Name(kind, path.stem, None, ("it does not follow the pattern",))

@@ -19,9 +19,10 @@ from dephy_case_gabls4.format import numerics
 
 _TITLE = "GABLS4 LES intercomparison"
 _ABOUT_CHECKS = (
-    "These are the findings of dephy gabls4 check on the series and profile files. Above, other"
-    " names, dimensions and stated units are undone, potential temperature is converted, and a"
-    " total flux is not counted twice. All else, a wrong sign included, is shown as submitted."
+    "These are the findings of dephy gabls4 check on the series and profile files. Before the"
+    " figures above were drawn, names, dimensions and declared units were brought to those of the"
+    " format, potential temperature was converted, and a total flux was counted only once."
+    " Everything else is shown as it was submitted, even a wrong sign."
 )
 # The field of Summary: its heading, its unit, and the decimals on the page.
 _COLUMNS = {

@@ -25,7 +25,7 @@ _SCHEMA = MapSchema(
     needs={section: (names, ("u",), ("v",)) for section, names in TEMPERATURES.items()},
     initial_columns=("th", "thl", "t", "q", "qt", "rv", "u", "v"),
     description=tuple(DESCRIPTION),
-    advice="dephy gabls4 template lists what is known.",
+    advice="dephy gabls4 template lists the known names.",
 )
 
 

@@ -78,7 +78,10 @@ def read_records(
         raise DephyError(f"{source}: nothing in [{section.name}] has a dimension of time")
     times = reduce(np.intersect1d, (each for each, _ in timed.values()))
     if not (times >= start).any():
-        raise DephyError(f"{source}: the variables of [{section.name}] share no time in the case")
+        raise DephyError(
+            f"{source}: the variables of [{section.name}] have no time in common within the period"
+            " of the case"
+        )
     times = times[times >= start]
     data = {}
     for name, (piece, *_) in pieces.items():
@@ -96,6 +99,8 @@ def read_records(
             quantity = quantity.noting("approximated", entry.approximate)
         data[name] = quantity
     if section.sampling != "instant" and len(times[times > start]) < 2:
-        raise DephyError(f"{source} has too few records to tell what they average over")
+        raise DephyError(
+            f"{source} has too few records to tell over which period they are averaged"
+        )
     times, period = stamp_at_ends(times, section.sampling, start)
     return Records(source, times, data, levels, period)

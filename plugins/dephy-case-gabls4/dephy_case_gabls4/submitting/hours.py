@@ -66,13 +66,21 @@ def plan(
             continue
         if lacking := [name for name, some in tiles.items() if not some]:
             piece = pieces[lacking[0]][0]
-            raise DephyError(f"{piece.path}: {piece.variable} lacks {hour} h, which others have")
+            raise DephyError(
+                f"{piece.path}: {piece.variable} has no field at {hour} h, but other variables"
+                " have one"
+            )
         snapshots = {name: Snapshot.of(some) for name, some in tiles.items()}
         native = snapshots[leading].grid
         if not -1e-3 <= native.z[0] <= FIELD_TOP:
-            raise DephyError(f"{path}: the levels must be heights above ground, from under 500 m")
+            raise DephyError(
+                f"{path}: the levels must be heights above the ground, and the lowest must be"
+                " under 500 m"
+            )
         if len(tiles[leading]) != len(_corners(pieces[leading])):
-            raise DephyError(f"{path}: some tiles of {leading} lack {hour} h")
+            raise DephyError(
+                f"{path}: some tiles of {leading} have no field at {hour} h. Give all the tiles"
+            )
         grid = replace(native, z=native.z[native.z <= FIELD_TOP + 1e-3])
         for each in snapshots.values():
             each.require_fit(grid)

@@ -30,7 +30,8 @@ def require_sampling(records: Records, start: float, limit: float, kind: str) ->
     times, step = np.union1d(start, records.times), step_of(records, start)
     if times[-1] < start + (SERIES_STEP if kind == "time" else WINDOW):
         raise DephyError(
-            f"{records.source} ends at {spoken(times[-1])}: too early for a {kind} file"
+            f"{records.source} ends at {spoken(times[-1])}, which is too early to make a {kind}"
+            " file"
         )
     if not is_within(records, start, limit):
         raise DephyError(

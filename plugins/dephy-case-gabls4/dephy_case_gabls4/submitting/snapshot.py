@@ -47,7 +47,8 @@ class Snapshot:
             place = whole._place(piece, "y"), whole._place(piece, "x")
             if covered[place].all():
                 raise DephyError(
-                    f"{piece.path} repeats {piece.variable} of another file: give one run's output"
+                    f"{piece.path} repeats {piece.variable} of another file. Give the output of"
+                    " only one run"
                 )
             if not np.array_equal(piece.coordinates["z"], first.coordinates["z"]):
                 raise DephyError(f"{piece.path} is on other levels than {first.path}")

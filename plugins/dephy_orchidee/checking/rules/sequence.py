@@ -54,7 +54,11 @@ def overlap(sequel: Sequel) -> Iterator[Finding]:
     return (each for each in sequel.defects if each.code == "file-overlap")
 
 
-@dephy.rule("file-mismatch", "error", "Make the files alike; --each checks unrelated files.")
+@dephy.rule(
+    "file-mismatch",
+    "error",
+    "Make the files alike. If they are not parts of one forcing, check them with --each.",
+)
 def mismatch(sequel: Sequel) -> Iterator[Finding]:
     """Two files differ in grid, land, step, calendar, heights, wind or interval position."""
     yield from (each for each in sequel.defects if each.code == "file-mismatch")
@@ -63,20 +67,26 @@ def mismatch(sequel: Sequel) -> Iterator[Finding]:
         return
     other = before.file.path
     if before.heights != seen.heights:
-        yield Finding(f"its heights are not those of {other}; the driver uses the first file's")
+        yield Finding(
+            f"its heights are not those of {other}, and ORCHIDEE's driver uses those of the first"
+            " file"
+        )
     if (before.variables.keys() ^ seen.variables.keys()) & {"Wind", "Levels", "Levels_uv"}:
         yield Finding(f"it gives the wind or the levels in another way than {other}")
     for name in seen.fields:
         if name in before.fields:
             here, there = (each.fields[name].axis for each in (seen, before))
             if here.position != there.position:
-                message = f"its stamps mark the {here.position}, in {other} the {there.position}"
+                message = (
+                    f"its time stamps mark the {here.position} of their intervals, but those of"
+                    f" {other} mark the {there.position}"
+                )
                 yield Finding(message, name)
             elif not sequel.defects and here.begin != there.end:
                 yield Finding(f"its time axis does not continue that of {other}", name)
 
 
-@dephy.rule("file-order", "error", "List the files by date.")
+@dephy.rule("file-order", "error", "List the files in the order of their dates.")
 def order(sequel: Sequel) -> Iterator[Finding]:
     """The files are not listed by date, and the driver does not sort them."""
     if (listed := sequel.listed_before) is not None:
@@ -92,7 +102,7 @@ def order(sequel: Sequel) -> Iterator[Finding]:
 def file_name(sequel: Sequel) -> Iterator[Finding]:
     """A file's name lacks `.nc`, so the driver drops it from its list."""
     if ".nc" not in sequel.seen.file.path.name:
-        yield Finding("the driver drops a file whose name lacks .nc")
+        yield Finding("ORCHIDEE's driver silently drops a file whose name lacks .nc")
 
 
 RULES = (gap, overlap, mismatch, order, file_name)

@@ -62,15 +62,18 @@ def explain_shift(daylight: Daylight, shift: Shift, applied: float = 0.0) -> Fin
             message += "; probably the longitude has the wrong sign"
         elif abs(seconds) > _SLIGHT:
             message += (
-                "; the stamps are not UTC, the records are displaced, or the longitude is wrong"
+                "; the time stamps are not UTC, the records are displaced, or the longitude is"
+                " wrong"
             )
         offset = round(2 * (seconds / HOUR + applied)) / 2
         remedy = f"If the clock is at fault, run `dephy orchidee convert --utc-offset {offset:g}`."
         return replace(finding, message=message, remedy=remedy if offset != applied else "")
     message += f"; probably {likely[0].describe(axis, applied)}"
-    remedy = f"Run `dephy orchidee convert {likely[0].options(applied)}` on the original."
+    remedy = f"Run `dephy orchidee convert {likely[0].options(applied)}` on the original file."
     if len(likely) > 1:
-        remedy += f" The sun fits {likely[1].options(applied)} too: ask the data's source."
+        remedy += (
+            f" The sun also fits {likely[1].options(applied)}, so ask those who made the data."
+        )
     code = "time-shift" if likely[0].zone != applied else "interval-position"
     return replace(finding, message=message, remedy=remedy, code=code)
 
@@ -81,7 +84,11 @@ def _shift_findings(seen: Weather, code: str) -> Iterator[Finding]:
         yield finding
 
 
-@dephy.rule("time-shift", "error", "Check the clock, and the coordinates.")
+@dephy.rule(
+    "time-shift",
+    "error",
+    "Check the time zone of the time stamps, and the latitude and the longitude.",
+)
 def time_shift(seen: Weather) -> Iterator[Finding]:
     """`SWdown` is shifted from the sun: local time, displaced records or a wrong longitude."""
     return _shift_findings(seen, "time-shift")
@@ -93,7 +100,7 @@ def interval_position(seen: Weather) -> Iterator[Finding]:
     return _shift_findings(seen, "interval-position")
 
 
-@dephy.rule("clock-change", "warning", "Bring all the records to one clock, without summer time.")
+@dephy.rule("clock-change", "warning", "Put all the records in one time zone, without summer time.")
 def clock_change(seen: Weather) -> Iterator[Finding]:
     """The shift is different for a month or more, as under summer time."""
     if not (seen.daylight and seen.shift) or len(seen.shift.by_date) < 2 * _STEADY_WINDOWS:
@@ -112,7 +119,11 @@ def clock_change(seen: Weather) -> Iterator[Finding]:
         yield Finding(message, "SWdown", value=change / HOUR)
 
 
-@dephy.rule("night-shortwave", "error", "Correct the data: the driver silently drops this energy.")
+@dephy.rule(
+    "night-shortwave",
+    "error",
+    "Correct the data. ORCHIDEE's driver silently drops the energy that comes at night.",
+)
 def night_shortwave(seen: Weather) -> Iterator[Finding]:
     """`SWdown` is over 10 W/m2 at night, any shift allowed for. If seldom, it is a warning."""
     if seen.daylight is None or (seen.shift and _cause_across_grid(seen.daylight, seen.shift)):
@@ -130,7 +141,7 @@ def night_shortwave(seen: Weather) -> Iterator[Finding]:
 @dephy.rule(
     "excess-shortwave",
     "warning",
-    "Check the unit: a photon flux in umol/m2/s is about twice the W/m2.",
+    "Check the unit. A photon flux in umol/m2/s is about twice as large as the flux in W/m2.",
 )
 def excess_shortwave(seen: Weather) -> Iterator[Finding]:
     """`SWdown` is often more than reaches the top of the atmosphere, any shift allowed for."""
@@ -140,8 +151,9 @@ def excess_shortwave(seen: Weather) -> Iterator[Finding]:
     # Light that clouds reflect can pass the top of the atmosphere's, but only for minutes.
     if excess and excess.share > (0.01 if seen.daylight.axis.step >= HOUR / 2 else 0.05):
         message = (
-            f"it is more than reaches the top of the atmosphere in {counted(excess.count, 'value')}"
-            f" ({100 * excess.share:.3g} % of those by day), typically {excess.typical:.0f} W/m2"
+            "it is more than reaches the top of the atmosphere in"
+            f" {counted(excess.count, 'value')} ({100 * excess.share:.3g} % of the values by day)."
+            f" These are typically {excess.typical:.0f} W/m2"
         )
         yield Finding(
             message, "SWdown", seen.place("SWdown", excess.record, excess.point), excess.typical

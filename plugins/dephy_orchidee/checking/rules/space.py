@@ -22,7 +22,9 @@ def grid(seen: Inspection) -> Iterator[Finding]:
     yield from seen.found("grid")
     if seen.grid is not None and (fraction := seen.grid.fraction) is not None:
         if (bad := np.flatnonzero(~((fraction >= 0) & (fraction <= 1.001)))).size:
-            message = f"{counted(bad.size, 'land point')} without a fraction from 0 to 1"
+            message = (
+                f"the fraction is missing or not from 0 to 1 at {counted(bad.size, 'land point')}"
+            )
             place, remedy = seen.grid.place(bad[0]), "Give the fraction of land, not a percentage."
             yield Finding(message, "contfrac", place, fraction[bad[0]], remedy=remedy)
 
@@ -41,9 +43,12 @@ def gather_index(seen: Inspection) -> Iterator[Finding]:
         yield replace(UNPROVED_BASE, variable=index)
     alike = [name for name in seen.file.variables if "land" in name.lower()]
     if alike and alike[-1] != index:
-        yield Finding("the driver takes any name with `land` in it for a gather index", alike[-1])
+        yield Finding(
+            "ORCHIDEE's driver takes any variable with `land` in its name for a gather index",
+            alike[-1],
+        )
     if index and not (alike and seen.grid.dims[0].lower() == "land"):
-        message = "the driver needs the gather index and its dimension to be called land"
+        message = "ORCHIDEE's driver needs the gather index and its dimension to be called land"
         yield Finding(message, index, remedy=CONVERT)
 
 
@@ -57,11 +62,15 @@ def dimensions(seen: Inspection) -> Iterator[Finding]:
         if not any(
             word in v.name.lower() and side in attribute(v, "units").lower() for v in numeric(file)
         ):
-            yield Finding(f"no variable has {word} in its name and {side} in its units")
+            yield Finding(
+                f"ORCHIDEE's driver looks for a variable with {word} in its name and {side} in its"
+                " units, and there is none"
+            )
     found = [[dim for dim in file.sizes if dim.lower() in names] for names in (Y_NAMES, X_NAMES)]
     if not all(found):
         yield Finding(
-            f"the driver needs dimensions such as lat and lon, not {', '.join(file.sizes)}"
+            "ORCHIDEE's driver needs dimensions such as lat and lon, but the file has"
+            f" {', '.join(file.sizes)}"
         )
         return
     for name, variable in seen.timed():
@@ -72,11 +81,18 @@ def dimensions(seen: Inspection) -> Iterator[Finding]:
         in_order &= not set(levels_of(file, variable, time_dim, grid)) - {*variable.dims[1:2]}
         if not in_order or len(variable.dims) not in (rank, rank + 1):
             expected = "land" if grid.index else "y, x"
-            message = f"it is on ({', '.join(variable.dims)}), but is read as (time, {expected})"
+            message = (
+                f"it is on ({', '.join(variable.dims)}), but ORCHIDEE's driver reads it as if it"
+                f" were on (time, {expected})"
+            )
             yield Finding(message, name)
 
 
-@dephy.rule("irregular-grid", "warning", "Run each site alone: `convert --point N` takes one.")
+@dephy.rule(
+    "irregular-grid",
+    "warning",
+    "Run each site alone. `dephy orchidee convert --point N` takes one site out of the file.",
+)
 def irregular(seen: Inspection) -> Iterator[Finding]:
     """The points are not a regular latitude-longitude grid, on which ORCHIDEE maps its surface."""
     if seen.grid is None:
@@ -87,7 +103,10 @@ def irregular(seen: Inspection) -> Iterator[Finding]:
     for name, values in (("latitudes", seen.grid.lat[:, 0]), ("longitudes", seen.grid.lon[0])):
         steps = np.abs((np.diff(values) + 180) % 360 - 180)
         if steps.size and np.ptp(steps) > 0.02 * steps.mean():
-            message = f"the {name} are {steps.min():.4g} to {steps.max():.4g} degrees apart"
+            message = (
+                f"the {name} are not evenly spaced: they are {steps.min():.4g} to"
+                f" {steps.max():.4g} degrees apart"
+            )
             yield Finding(message, remedy="Regrid it.")
 
 
@@ -99,7 +118,10 @@ def fill_value(seen: Inspection) -> Iterator[Finding]:
         return
     marker = number_in(variable, "missing_value", "_FillValue") or 0.0
     if len(grid.cells) < grid.lat.size and not marker > 500:
-        message = f"without contfrac, the driver takes what is below {marker:g} for land"
+        message = (
+            "the file has no contfrac, so ORCHIDEE's driver takes the cells with a value below"
+            f" {marker:g} for land"
+        )
         yield Finding(message, "Tair", value=marker)
 
 

@@ -29,23 +29,31 @@ def time_axis(seen: Inspection) -> Iterator[Finding]:
         units, text = read_stamps(file, variable).units, attribute(variable, "units")
         factors.add(units.step)
         if variable.dims[0] not in file.unlimited:
-            yield Finding("the driver needs the time dimension to be unlimited", name)
+            yield Finding("ORCHIDEE's driver needs the time dimension to be unlimited", name)
         if not _READABLE.match(text):
-            message = "the driver needs units such as 'seconds since 2002-01-01 00:00:00'"
+            message = "ORCHIDEE's driver needs units such as 'seconds since 2002-01-01 00:00:00'"
             yield Finding(f"{message}, not {text!r}", name, value=text)
         if units.zone:
-            message = f"the driver ignores the time zone UTC{units.zone / HOUR:+g} in the units"
+            message = (
+                f"ORCHIDEE's driver ignores the time zone UTC{units.zone / HOUR:+g} in the units"
+            )
             yield Finding(message, name, value=text)
         if not attribute(variable, "calendar") and units.date(0).timetuple()[:3] < (1582, 10, 15):
             message = (
-                "without a calendar, CF counts Julian days before 1582 and the driver does not"
+                "it has no calendar. CF then uses the Julian one before 1582, and ORCHIDEE's"
+                " driver does not"
             )
-            yield Finding(f"{message}: their dates differ", name, value=text)
+            yield Finding(f"{message}, so their dates differ", name, value=text)
         if units.step == DAY and np.any(variable.read() % 1):
-            yield Finding("the driver cuts 'days since' to whole days", name, value=text)
+            yield Finding(
+                "ORCHIDEE's driver cuts 'days since' to whole days, so the time of day is lost",
+                name,
+                value=text,
+            )
     if len(factors) > 1:
         yield Finding(
-            "the axes have different units, but the driver uses one", ", ".join(seen.axes)
+            "these time axes have different units, but ORCHIDEE's driver uses one unit for all",
+            ", ".join(seen.axes),
         )
 
 
@@ -56,13 +64,18 @@ def time_step(seen: Inspection) -> Iterator[Finding]:
     for name, axis in seen.axes.items():
         message = f"the step is {duration(axis.step)}"
         if axis.step > LONGEST_STEP["new"] and axis.step != DAY:
-            yield Finding(f"{message}, which the driver rejects", name, value=axis.step)
+            yield Finding(f"{message}, which ORCHIDEE's driver rejects", name, value=axis.step)
         elif axis.step > LONGEST_STEP["old"]:
-            message += ", too long for the diurnal cycle to be interpolated"
+            message += ", which is too long for the diurnal cycle to be interpolated"
             yield Finding(message, name, value=axis.step, severity="warning")
 
 
-@dephy.rule("cell-methods", "error", f"Write such as 'time: mean(end)', and no more. {CONVERT}")
+@dephy.rule(
+    "cell-methods",
+    "error",
+    "Set cell_methods to a text such as 'time: mean(end)', with nothing after it, or run `dephy"
+    " orchidee convert`.",
+)
 def cell_methods(seen: Inspection) -> Iterator[Finding]:
     """The driver stops at `cell_methods`, or silently centres what it or the CF bounds place."""
     yield from seen.found("cell-methods")
@@ -73,25 +86,38 @@ def cell_methods(seen: Inspection) -> Iterator[Finding]:
         text = attribute(variable, "cell_methods")
         if read.position and meant.position and read.position != meant.position:
             source = repr(text) if "(" in text else "the time bounds"
-            message = f"by {source} the stamps mark the {meant.position} of their intervals"
-            message += ", but the driver silently centres them"
+            message = (
+                f"according to {source}, the time stamps mark the {meant.position} of their"
+                " intervals"
+            )
+            message += ", but ORCHIDEE's driver silently centres them"
             if axis := seen.axes.get(read.axis.name):
                 error = (FRACTIONS[meant.position] - FRACTIONS[read.position]) * axis.step
-                message += f": {duration(error)} {'late' if error > 0 else 'early'}"
+                message += (
+                    f". The values then come {duration(error)} {'late' if error > 0 else 'early'}"
+                )
             yield Finding(message, name, value=text)
     if len({readings[name] for name in ("Rainf", "Snowf") if name in readings}) > 1:
-        yield Finding("the driver needs them on one axis and one position", "Rainf, Snowf")
+        yield Finding(
+            "ORCHIDEE's driver needs both on one time axis, with the same position in their"
+            " intervals",
+            "Rainf, Snowf",
+        )
 
 
-@dephy.rule("no-position", "warning", "Say which it is: 'time: mean(start)', (centre) or (end).")
+@dephy.rule(
+    "no-position",
+    "warning",
+    "Set cell_methods to 'time: mean(start)', 'time: mean(centre)' or 'time: mean(end)'.",
+)
 def no_position(seen: Inspection) -> Iterator[Finding]:
     """A mean does not say where its stamps stand, so the driver silently centres it."""
     for name, variable in seen.timed():
         meant = as_meant(seen.file, variable)
         if meant.position is None and (meant.is_mean or ALMA[name].is_flux):
             if as_driver_reads(seen.file, variable).position:
-                message = "no cell_methods places the stamps in their intervals"
-                yield Finding(f"{message}, so the driver silently centres them", name)
+                message = "no cell_methods says where the time stamps stand in their intervals"
+                yield Finding(f"{message}, so ORCHIDEE's driver silently centres them", name)
 
 
 RULES = (time_axis, time_step, cell_methods, no_position)

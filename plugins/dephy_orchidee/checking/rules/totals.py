@@ -53,7 +53,7 @@ def _precipitation_sample(seen: Weather) -> Values | None:
 @dephy.rule(
     "accumulated",
     "warning",
-    "Convert the original again; `convert --accumulation` says how it is summed.",
+    "Convert the original file again, and say with --accumulation how its values are summed.",
 )
 def accumulated(seen: Weather) -> Iterator[Finding]:
     """Precipitation looks like a running total, or like one that restarts by the clock."""
@@ -62,7 +62,7 @@ def accumulated(seen: Weather) -> Iterator[Finding]:
         pattern, belief = Totals(sample, axis, is_water=True).recognise()
         if belief >= Belief.LIKELY:
             total = _total(_mean_precipitation(seen), axis, "mm")
-            message = f"their sum seems to be {pattern.describe(axis)}; the model gets {total}"
+            message = f"their sum seems to be {pattern.describe(axis)}. The model gets {total}"
             yield Finding(message, "Rainf, Snowf")
 
 
@@ -119,7 +119,9 @@ def shortwave_total(seen: Weather) -> Iterator[Finding]:
     if not least <= ground / top <= 0.92:
         total = _total(seen.surveys["SWdown"].mean / 1e6, axis, "MJ/m2")
         percent = _figure(100 * ground / top)
-        message = f"it gives {total}: {percent} % of what reaches the top of the atmosphere"
+        message = (
+            f"it gives {total}, which is {percent} % of what reaches the top of the atmosphere"
+        )
         yield Finding(message, "SWdown", value=ground / top)
 
 

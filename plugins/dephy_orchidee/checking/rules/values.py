@@ -25,7 +25,7 @@ def out_of_bounds(quantity: Quantity, found: Survey) -> str:
     low, high = quantity.bounds
     return (
         f"{counted(found.impossible.count, 'value')} of {found.size:,} outside {low:g} to {high:g}"
-        f" {quantity.units}, the first {found.impossible.value:.6g}"
+        f" {quantity.units}; the first is {found.impossible.value:.6g}"
     )
 
 
@@ -33,12 +33,21 @@ def _at(seen: Weather, name: str, tally: Tally, message: str) -> Finding:
     return Finding(message, name, seen.place(name, tally.record, tally.point), tally.value)
 
 
-@dephy.rule("missing-values", "error", "Fill them; `convert --fill-gaps N` fills short gaps.")
+@dephy.rule(
+    "missing-values",
+    "error",
+    "Fill the gaps. `dephy orchidee convert --fill-gaps N` fills short ones.",
+)
 def missing(seen: Weather) -> Iterator[Finding]:
     """A land point has missing values, which the driver would pass to the model."""
     for name in seen.fields:
         if tally := seen.surveys[name].missing:
-            yield _at(seen, name, tally, f"{counted(tally.count, 'value')} missing, the first here")
+            yield _at(
+                seen,
+                name,
+                tally,
+                f"it has {counted(tally.count, 'value')} missing, and this is the first",
+            )
 
 
 @dephy.rule("bounds", "error", "Check the unit, the sign and the fill value.")
@@ -54,11 +63,18 @@ def negative(seen: Weather) -> Iterator[Finding]:
     """Values are slightly below zero, as a sensor's offset or packing leaves them."""
     for name in seen.fields:
         if tally := seen.surveys[name].negative:
-            message = f"{counted(tally.count, 'value')} below 0, the first {tally.value:.3g}"
+            message = (
+                f"it has {counted(tally.count, 'value')} below 0, and the first is"
+                f" {tally.value:.3g}"
+            )
             yield _at(seen, name, tally, message)
 
 
-@dephy.rule("supersaturated", "warning", "Check that Qair and Tair have one height and one clock.")
+@dephy.rule(
+    "supersaturated",
+    "warning",
+    "Check that Qair and Tair were measured at the same height and at the same times.",
+)
 def supersaturated(seen: Weather) -> Iterator[Finding]:
     """Over 1 % of the values have a relative humidity above 120 %."""
     found = seen.surveys.get("RH")
@@ -70,7 +86,9 @@ def supersaturated(seen: Weather) -> Iterator[Finding]:
 
 
 @dephy.rule(
-    "frozen", "warning", "If a sensor was stuck or a gap was filled so, replace those values."
+    "frozen",
+    "warning",
+    "If a sensor was stuck, or a gap was filled with one value, replace those values.",
 )
 def frozen(seen: Weather) -> Iterator[Finding]:
     """A value stays exactly the same for over two days, and is no dry spell or polar night."""
@@ -98,7 +116,7 @@ def _hold(seen: Weather, name: str, values: Values, point: int) -> Finding | Non
     is_stand_in = length == len(values) and value != 0 and name in _OFTEN_UNMEASURED
     if days <= 2 or length <= 4 or (is_stand_in and name == "PSurf"):
         return None
-    message = f"it stays at {value:.6g} {quantity.units} for {days:.3g} days from here"
+    message = f"it stays at {value:.6g} {quantity.units} for {days:.3g} days from this time on"
     place = seen.place(name, record, point)
     return Finding(message, name, place, value, "note" if is_stand_in else None)
 

@@ -27,7 +27,7 @@ def without_repeats(
         if (merged[name][places[known]] != values[known]).any():
             return moments, columns
     repeats = counted(len(moments) - len(unique), "row")
-    tell(f"{source}: {repeats} with the date and the values of another, left out")
+    tell(f"{source}: dephy leaves out {repeats} with the same date and values as another row")
     return unique, merged
 
 

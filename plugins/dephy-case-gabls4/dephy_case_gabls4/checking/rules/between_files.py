@@ -22,7 +22,9 @@ _TOLERANCES = {"t": 0.3, "th": 0.3, "u": 0.3, "v": 0.3, "q": 2e-5}  # K, m/s, kg
 
 
 @rule(
-    "file-missing", "warning", "A full submission has the four kinds of file, and ten hours in 3D."
+    "file-missing",
+    "warning",
+    "A full submission has all four kinds of file, and 3D files at ten different hours.",
 )
 def file_missing(group: Group) -> Iterator[Finding]:
     """A kind of file, or an hour of the 3-D fields, is absent."""
@@ -67,7 +69,11 @@ def _differs(name: str, gap: float, quantity: str, other: str) -> Iterator[Findi
         yield Finding(message, name, value=gap, severity="error" if grave else "warning")
 
 
-@rule("tower-differs", "error", "Interpolate the profiles to the tower's exact heights.")
+@rule(
+    "tower-differs",
+    "error",
+    "Interpolate the profiles to the exact heights of the tower's instruments.",
+)
 def tower_differs(group: Group) -> Iterator[Finding]:
     """A tower value is often over 0.9 K or m/s from the profiles; over 0.3, a warning."""
     series, profiles = group.of_kind("time"), group.of_kind(*_PROFILES)
@@ -79,7 +85,11 @@ def tower_differs(group: Group) -> Iterator[Finding]:
                 yield from _differs(name, typical(gap, 0.75), quantity, other)
 
 
-@rule("tower-resolved", "warning", "The tower's fluxes and TKE are resolved plus subgrid.")
+@rule(
+    "tower-resolved",
+    "warning",
+    "At the heights of the tower, give the sum of the resolved and the subgrid parts.",
+)
 def tower_resolved(group: Group) -> Iterator[Finding]:
     """A flux or the TKE at the tower lacks the subgrid part that the profiles have."""
     series, profiles = group.of_kind("time"), group.of_kind(*_PROFILES)
@@ -92,11 +102,14 @@ def tower_resolved(group: Group) -> Iterator[Finding]:
             rest = _series_at(series, name, profiles) - resolved.at(z)
             clear = np.abs(subgrid.at(z)) > np.abs(resolved.at(z))
             if abs(ratio(np.where(clear, rest, np.nan), subgrid.at(z), 1e-3)) < 0.3:
-                yield Finding("it is the resolved part alone", series.variables[name].name)
+                yield Finding("it holds only the resolved part", series.variables[name].name)
 
 
 @rule(
-    "surface-flux", "warning", "shf is rho cp wt, with rho near 0.94 kg/m3; ustar² is the stress."
+    "surface-flux",
+    "warning",
+    "Compute shf as rho cp wt, with rho near 0.94 kg/m3, and ustar as the root of the kinematic"
+    " stress.",
 )
 def surface_flux(group: Group) -> Iterator[Finding]:
     """shf is over 7 %, or ustar over 20 %, from the profiles' flux at the ground."""
@@ -136,14 +149,18 @@ def profiles_differ(group: Group) -> Iterator[Finding]:
         if mean and instant and name in mean.profiles and name in instant.profiles:
             one, other = mean.profiles[name], instant.profiles[name]
             if one.z.shape != other.z.shape or not np.allclose(one.z, other.z, 1e-3):
-                yield Finding("the two profile files have other levels", "zf")
+                yield Finding("the two profile files have different levels", "zf")
                 return
             gap = np.abs(one.values - in_time(instant.times, other.values, mean.times))
             worst = typical(np.fmax.reduce(gap, axis=1))
             yield from _differs(name, worst, name, "one profile file to the other")
 
 
-@rule("fields-differ", "error", "The winds are relative to the ground: add the domain's speed.")
+@rule(
+    "fields-differ",
+    "error",
+    "Give the winds relative to the ground. If the domain moves, add its speed.",
+)
 def fields_differ(group: Group) -> Iterator[Finding]:
     """The horizontal mean of a 3-D field is over 0.3 K, 0.3 m/s or 0.02 g/kg from the profiles."""
     profiles = group.of_kind(*_PROFILES)
@@ -160,7 +177,7 @@ def fields_differ(group: Group) -> Iterator[Finding]:
         if wrong:
             gap = max(wrong.values(), key=abs)
             remedy = "" if name in "uv" else "Make the files from one run, with qv in g/kg."
-            message = f"its mean is {gap:+.2g} from the {profiles.kind} file"
+            message = f"its horizontal mean differs by {gap:+.2g} from the {profiles.kind} file"
             yield Finding(message, name, ", ".join(map(spoken, wrong)), gap, remedy=remedy)
 
 
@@ -169,7 +186,11 @@ def _describes(file: File, keywords: tuple[str, ...]) -> bool:
     return any(word in name for name in names for word in keywords)
 
 
-@rule("description", "warning", "Add these global attributes; submit takes --set KEY=TEXT.")
+@rule(
+    "description",
+    "warning",
+    "Add these global attributes. dephy gabls4 submit takes them as --set KEY=TEXT.",
+)
 def description(group: Group) -> Iterator[Finding]:
     """No global attribute gives the reference, the contact, the time step or a scheme."""
     for name, attribute in ATTRIBUTES.items():

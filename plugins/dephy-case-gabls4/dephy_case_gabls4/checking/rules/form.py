@@ -20,16 +20,20 @@ def file_name(file: File) -> Iterator[Finding]:
     return (Finding(f"in the file's name, {fault}") for fault in file.name.faults)
 
 
-@rule("variable-missing", "error", "Write every variable; fill those that the model lacks.")
+@rule(
+    "variable-missing",
+    "error",
+    "Write every variable of the format. If the model lacks one, write its fill value.",
+)
 def variable_missing(file: File) -> Iterator[Finding]:
     """A variable is absent. For a coordinate of a 3-D file, this is a warning."""
     for name, spec in file.specs.items():
         if name not in file.variables:
             mild = file.kind == "3D" and spec.is_coordinate
-            yield Finding("not in the file", name, severity="warning" if mild else None)
+            yield Finding("it is not in the file", name, severity="warning" if mild else None)
 
 
-@rule("variable-empty", "error", "A submission is of no use without it.")
+@rule("variable-empty", "error", "Write its values. The comparison of the models needs them.")
 def variable_empty(file: File) -> Iterator[Finding]:
     """The time, the heights, the wind or theta has no value; for shf and ustar, a warning."""
     for name in ("time", *_ESSENTIAL.get(file.kind, ("zf", "u", "v", "th"))):
@@ -39,21 +43,25 @@ def variable_empty(file: File) -> Iterator[Finding]:
             yield Finding("it has no value", name, severity=severity)  # type: ignore[arg-type]
 
 
-@rule("variable-name", "error", "Use the format's name.")
+@rule("variable-name", "error", "Rename it to the name that the format gives it.")
 def variable_name(file: File) -> Iterator[Finding]:
     """A variable goes by another name, such as P for pf."""
     for name, each in file.variables.items():
         if spelled(each.name) != name and name not in file.renamed:
             mild = file.kind == "3D" and file.specs[name].is_coordinate
-            message = f"it is read as {name}"
+            message = f"the format calls it {name}, and dephy reads it as that"
             yield Finding(message, each.name, severity="warning" if mild else None)
 
 
-@rule("variable-extra", "note", "Nobody will read it.")
+@rule("variable-extra", "note", "You can leave it out, since the comparison does not read it.")
 def variable_extra(file: File) -> Iterator[Finding]:
     """A variable is not of the format."""
     known = {*(each.name for each in file.variables.values()), *file.dims}
-    return (Finding("not of the format", name) for name in file.everything if name not in known)
+    return (
+        Finding("it is not a variable of the format", name)
+        for name in file.everything
+        if name not in known
+    )
 
 
 def _allowed_dims(spec: Variable) -> list[tuple[str, ...]]:
@@ -77,7 +85,11 @@ def _staggered(file: File, dims: tuple[str, ...]) -> bool:
     return file.kind == "3D" and len(dims) > 1 and bool(set(dims) & set(_STAGGERED))
 
 
-@rule("staggered", "error", "Interpolate it to (time, levf, lat, lon).")
+@rule(
+    "staggered",
+    "error",
+    "Interpolate it to the centres of the cells, which are on (time, levf, lat, lon).",
+)
 def staggered(file: File) -> Iterator[Finding]:
     """A 3-D field is left on the cells' faces."""
     for each in file.variables.values():
@@ -100,7 +112,11 @@ def _is_unit(found: str, expected: str) -> bool:
     return try_conversion(found, expected) == (1, 0)
 
 
-@rule("units", "error", "Convert the values to the format's unit, and say it in units.")
+@rule(
+    "units",
+    "error",
+    "Convert the values to the format's unit, and write that unit in the attribute units.",
+)
 def units(file: File) -> Iterator[Finding]:
     """The unit is absent, or not the format's. Spellings such as W/m², W m-2 and % all pass."""
     for name, each in file.variables.items():
@@ -112,7 +128,7 @@ def units(file: File) -> Iterator[Finding]:
             yield Finding(f"it is in {str(found)[:40]!r}, not {expected!r}", each.name)
 
 
-@rule("long-name", "warning", "Say in long_name what it is.")
+@rule("long-name", "warning", "Describe it in the attribute long_name.")
 def long_name(file: File) -> Iterator[Finding]:
     """A variable has no long_name."""
     for each in file.variables.values():
@@ -120,7 +136,12 @@ def long_name(file: File) -> Iterator[Finding]:
             yield Finding("it has no long_name", each.name)
 
 
-@rule("fill-value", "error", "Write one number for all that is missing, and name it in _FillValue.")
+@rule(
+    "fill-value",
+    "error",
+    "Write the same number for every missing value, and give that number in the attribute"
+    " _FillValue.",
+)
 def fill_value(file: File) -> Iterator[Finding]:
     """Values such as NaN, -999 or 1e20 are there, and _FillValue does not declare them."""
     for each in file.variables.values():

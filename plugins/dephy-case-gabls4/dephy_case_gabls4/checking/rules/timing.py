@@ -43,15 +43,27 @@ def time_sampling(file: File) -> Iterator[Finding]:
         expected -= step / 2
     if (wrong := np.flatnonzero(~(np.abs(times - expected) <= _TOLERANCE))).size:
         found, due = times[wrong[0]] + file.start, expected[wrong[0]] + file.start
-        message = f"a record is at {found:g} s where {due:g} s is due, in steps of {step:g} s"
+        message = (
+            f"a record is at {found:g} s, but the format has one at {due:g} s, in steps of"
+            f" {step:g} s"
+        )
         yield Finding(message, "time", value=found)
 
 
-@rule("mean-stamps", "error", "Average over 0-600 s, 600-1200 s... and stamp 300, 900...")
+@rule(
+    "mean-stamps",
+    "error",
+    "Average over 0-600 s, 600-1200 s and so on, and give these means the times 300 s, 900 s and"
+    " so on.",
+)
 def mean_stamps(file: File) -> Iterator[Finding]:
     """Mean profiles are stamped 600, 1200 and so on."""
     if _stamped_at_ends(file):
-        yield Finding("the means are stamped 600, 1200...: not the centres of the windows", "time")
+        yield Finding(
+            "the means have the times 600 s, 1200 s and so on, which are the ends of their windows"
+            " and not the centres",
+            "time",
+        )
 
 
 @rule("time-origin", "warning", "Add 36000 s, so that time counts from 00 UTC.")
@@ -61,7 +73,9 @@ def time_origin(file: File) -> Iterator[Finding]:
         yield Finding("this is the run that starts at 10 UTC, but its time starts at 0", "time")
 
 
-@rule("run-length", "warning", "The comparison covers 24 h, or 12 h for the night run.")
+@rule(
+    "run-length", "warning", "Run it longer. The comparison covers 24 h, or 12 h for the night run."
+)
 def run_length(file: File) -> Iterator[Finding]:
     """The run ends before 24 UTC, or the night run before 22 UTC."""
     if file.kind != "3D" and file.times.size and file.end < ENDS[file.start] - SERIES_STEP:

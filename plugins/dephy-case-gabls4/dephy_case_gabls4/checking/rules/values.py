@@ -19,14 +19,14 @@ _RADIATION = ("lwdw", "lwup", "swdw", "swup")
 @rule(
     "potential-temperature",
     "error",
-    "Multiply by (p / 100000 Pa)^(Rd / cp), and use the format's name.",
+    "Multiply it by (p / 100000 Pa)^(Rd / cp), and use the name that the format gives it.",
 )
 def potential_temperature(file: File) -> Iterator[Finding]:
     """Potential temperature stands for temperature, under its own name (th3m) or not (t3m)."""
     for name in file.disguised:
         yield Finding("it holds potential temperature, about 31 K too high at Dome C", name)
     for name in file.renamed:
-        message = "it is of potential temperature, where the format asks for temperature"
+        message = "it is based on potential temperature, but the format asks for temperature"
         yield Finding(message, file.variables[name].name)
 
 
@@ -43,7 +43,7 @@ def bounds(file: File) -> Iterator[Finding]:
             smallest, largest = 0, max(-smallest, largest)
         if smallest < low or largest > high:
             value = smallest if smallest < low else largest
-            message = f"it reaches {value:.6g}, outside {low:g} to {high:g} ({spec.units})"
+            message = f"it reaches {value:.6g}, which is outside {low:g} to {high:g} ({spec.units})"
             yield Finding(message, each.name, value=float(value))
 
 
@@ -66,7 +66,11 @@ def _series_signs(file: File) -> Iterator[Finding]:
         yield Finding("its sign is not that of evap", "lhf")
     for flux, wind in (("uw_3m", "u3m"), ("vw_3m", "v3m")):
         if {flux, wind} <= set(series) and opposed(-series[flux], series[wind], 0.5):
-            yield Finding("it has the sign of the wind, but friction takes momentum down", flux)
+            yield Finding(
+                "it has the same sign as the wind, but friction carries momentum downward, which"
+                " gives the opposite sign",
+                flux,
+            )
 
 
 def _profile_signs(file: File) -> Iterator[Finding]:
@@ -74,10 +78,19 @@ def _profile_signs(file: File) -> Iterator[Finding]:
         if {flux, name} <= set(file.profiles) and len((mean := file.profiles[name]).z) > 1:
             fall = mean.values[:, 0] - mean.values[:, 1]
             if opposed(file.profiles[flux].values[:, 0], fall, least):
-                yield Finding(f"at the lowest level it runs up the gradient of {name}", flux)
+                yield Finding(
+                    f"at the lowest level it goes from low to high {name}, which is up the"
+                    " gradient",
+                    flux,
+                )
 
 
-@rule("sign", "error", "Turbulent fluxes are positive upward; radiative ones are all positive.")
+@rule(
+    "sign",
+    "error",
+    "Reverse its sign. Turbulent fluxes are positive upward, and all radiative fluxes are"
+    " positive.",
+)
 def sign(file: File) -> Iterator[Finding]:
     """A flux runs against the gradient near the ground, or a radiative flux is negative."""
     return _series_signs(file) if file.kind == "time" else _profile_signs(file)
@@ -98,15 +111,22 @@ def initial_profile(file: File) -> Iterator[Finding]:
         if np.isnan(file.profiles[name].values[0]).all():
             yield Finding("the first record has no value", name)
         elif abs(value - expected) > 0.5:
-            message = f"it starts at {value:.2f}, but the case at {expected:.2f}"
+            message = f"it starts at {value:.2f}, but the case starts at {expected:.2f}"
             yield Finding(message, name, f"{z:.4g} m", value)
 
 
-@rule("initial-borrowed", "warning", "Give submit the run's input too, such as prof.inp.001.")
+@rule(
+    "initial-borrowed",
+    "warning",
+    "Also give the run's input file, such as prof.inp.001, to dephy gabls4 submit.",
+)
 def initial_borrowed(file: File) -> Iterator[Finding]:
     """submit had to take the first record from the case, so it proves nothing about the run."""
     if "th" in file.variables and BORROWED in str(file.variables["th"].attrs.get("comment")):
-        yield Finding("the first record is the case's, not the run's", "th")
+        yield Finding(
+            "the first record was copied from the case, so it does not show how the run started",
+            "th",
+        )
 
 
 @rule("surface-temperature", "warning", "Prescribe the case's surface temperature.")
@@ -116,11 +136,13 @@ def surface_temperature(file: File) -> Iterator[Finding]:
         gap = np.abs(file.series["tsurf"] - reference.surface_temperature(file.times))
         if typical(gap, 0.9) > 0.3:
             worst = int(np.nanargmax(gap))
-            message = f"it is {gap[worst]:.2f} K from the case's"
+            message = f"it differs by {gap[worst]:.2f} K from the case's surface temperature"
             yield Finding(message, "tsurf", spoken(file.times[worst]), file.series["tsurf"][worst])
 
 
-@rule("stage", "warning", "Stage 2 is moist and stage 3 is dry: check the file's name.")
+@rule(
+    "stage", "warning", "Check the stage in the file's name. Stage 2 is moist, and stage 3 is dry."
+)
 def stage(file: File) -> Iterator[Finding]:
     """The humidity does not fit the stage in the file's name."""
     name = {"time": "q9m", "3D": "qv"}.get(file.kind, "q")
@@ -133,7 +155,9 @@ def stage(file: File) -> Iterator[Finding]:
             yield Finding("it is 0 in stage 2", name)
 
 
-@rule("humidity", "warning", "rh is in % over ice, q in kg/kg, and the 3-D files' qv in g/kg.")
+@rule(
+    "humidity", "warning", "Give rh in % over ice, q in kg/kg, and the qv of the 3-D files in g/kg."
+)
 def humidity(file: File) -> Iterator[Finding]:
     """A tower's rh is over 5 % from what its t and q give over ice, or qv looks like kg/kg."""
     series = file.series
@@ -151,14 +175,14 @@ def humidity(file: File) -> Iterator[Finding]:
         yield Finding("its values are those of kg/kg, not g/kg", "qv")
 
 
-@rule("theta", "error", "t is th times (pf / 100000 Pa)^(Rd / cp).")
+@rule("theta", "error", "Compute t as th times (pf / 100000 Pa)^(Rd / cp).")
 def theta(file: File) -> Iterator[Finding]:
     """t, th and pf disagree by over 0.3 K."""
     if {"t", "th", "pf"} <= set(file.profiles) and "t" not in file.disguised:
         th = file.profiles["th"]
         gap = typical(np.abs(file.profiles["t"].at(th.z) - th.values * exner_at(file, th.z)), 0.9)
         if gap > 0.3:
-            yield Finding(f"it is {gap:.2f} K from what th and pf give", "t", value=gap)
+            yield Finding(f"it differs by {gap:.2f} K from what th and pf give", "t", value=gap)
 
 
 @rule("heights", "error", "Write the height above the ground of each level, in m.")
@@ -173,7 +197,10 @@ def heights(file: File) -> Iterator[Finding]:
             if not ((steps > 0).all() or (steps < 0).all()):
                 yield Finding("the heights are not in order", name)
             elif np.isfinite(z).any() and np.nanmin(z) > 1000:
-                yield Finding(f"they start at {np.nanmin(z):g} m: not above the ground", name)
+                yield Finding(
+                    f"they start at {np.nanmin(z):g} m, so they are not heights above the ground",
+                    name,
+                )
     if "pf" in file.profiles and len((pressure := file.profiles["pf"]).z) > 1:
         t = typical(file.profiles["t"].values) if "t" in file.profiles else 243.0
         drop = typical(np.log(pressure.values[:, 0] / pressure.values[:, -1]))
@@ -183,7 +210,7 @@ def heights(file: File) -> Iterator[Finding]:
             yield Finding(f"the levels span {stated:.4g} m, but pf implies {depth:.4g} m", "zf")
 
 
-@rule("resolved-is-total", "error", "Take the subgrid part out of it.")
+@rule("resolved-is-total", "error", "Subtract the subgrid part from it.")
 def resolved_is_total(file: File) -> Iterator[Finding]:
     """A resolved flux is not 0 at the ground, where it can only be a total flux."""
     for flux, least in (("wt", 1e-3), ("wq", 1e-8), ("uw", 1e-3), ("vw", 1e-3)):
