@@ -7,18 +7,23 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
+from dephy_core.arrays import Array
 from dephy_core.build.attributes import require_netcdf_name
 from dephy_core.build.builder import Builder, require_variable
-from dephy_core.build.quantities import numbers
+from dephy_core.build.changes import Declared
+from dephy_core.build.derived_state import derived_state
+from dephy_core.build.quantities import numbers, vertical
 from dephy_core.build.values import Levels, Values
 from dephy_core.errors import DephyError
 from dephy_core.model.container import Stored
 from dephy_core.model.field import Field
 from dephy_core.model.units import convert_units
-from dephy_core.model.vocabulary import VARIABLES
+from dephy_core.model.vocabulary import CONDENSATES, HUMIDITIES, TEMPERATURES, VARIABLES
 
 if TYPE_CHECKING:  # most cases have no sounding, and do not pay for importing its readers
     from dephy_core.io.soundings import Sounding
+
+_DERIVED = ("zh", "pa", "rho", "hur", *TEMPERATURES, *HUMIDITIES, *CONDENSATES)
 
 
 class Initial(Builder):
@@ -49,6 +54,19 @@ class Initial(Builder):
 
     _soundings: tuple[tuple[Sounding, dict[str, Field], list[str]], ...] = ()
     """Each sounding given so far, with the profiles that it declared and its notes."""
+
+    def __getitem__(self, name: str) -> Declared:
+        """Return a declared variable, which can serve as the values of another.
+
+        It may be multiplied by a number, and added to: `initial["qt"] + "0.5 g/kg"`. For a form
+        that is not declared, see `column`.
+        """
+        if name in _DERIVED and name not in self:
+            raise DephyError(
+                f"this case has not declared {name} so far. To derive it from the declared"
+                f" profiles, write initial.column(levels)[{name!r}]"
+            )
+        return super().__getitem__(name)
 
     def surface_pressure(self, value: Values, units: str | None = None) -> None:
         """Set the pressure at the ground. It is not reduced to sea level.
@@ -202,6 +220,43 @@ class Initial(Builder):
         self._draft.notes += notes
         fields = {name: self._draft.get(name) for name in profiles}
         self._soundings = (*self._soundings, (sounding, fields, notes))
+
+    def column(
+        self, levels: Any, units: str | None = None, *, saturation_adjustment: bool = False
+    ) -> dict[str, Array]:
+        """Return the initial state in every form, with its hydrostatic pressure and its density.
+
+        Use it for a forcing that depends on a form which the case does not declare. It changes
+        nothing in the case.
+
+        Parameters
+        ----------
+        levels : array or str
+            Heights above the ground or pressures, or a range such as "0:1500:5".
+        units : str, optional
+            Their unit, "m" by default. With "hPa" or "Pa" they are pressures.
+        saturation_adjustment : bool, optional
+            Turn the water beyond saturation into `ql`. Otherwise there is only the cloud that the
+            case declares.
+
+        Returns
+        -------
+        dict of array
+            From the lowest level up, in SI units: `zh`, `pa`, `rho`, and each initial profile of an
+            SCM file, such as `ta`, `theta`, `qv` and `ql`.
+
+        Examples
+        --------
+        >>> initial = Initial()
+        >>> initial.surface_pressure(1000, "hPa")
+        >>> initial.profile("theta", 300, "K")
+        >>> initial.profile("qv", 0)
+        >>> initial.wind(5, 0)
+        >>> air = initial.column([0, 1000])
+        >>> air["ta"].round(1), air["rho"].round(2)
+        (array([300. , 290.2]), array([1.16, 1.07]))
+        """
+        return derived_state(self._draft, *vertical(levels, units), saturation_adjustment)
 
     def extra(
         self, name: str, values: ArrayLike, units: str, *, dim: str | None = None, **attrs: Any

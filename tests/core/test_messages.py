@@ -16,7 +16,7 @@ from dephy_core.cli.main import main
 from dephy_core.errors import Cause, Message, explain
 from dephy_core.registry import installed as registry_module
 from dephy_core.workflows import workers
-from support import cli, refused
+from support import ROOT, cli, refused
 
 COARSE = ("--levels", "0:3000:500")
 EXPORTER = """
@@ -129,6 +129,16 @@ def test_an_exporter_is_tried_from_its_file(slab, tmp_path):
     assert (tmp_path / "depth.txt").read_text() == "10.0"
     words = ["AYOTTE/05WC", "-o", tmp_path, "--allow", "geostrophic-wind", "--set", "depth=0"]
     assert f"{slab}, line 10: ZeroDivisionError" in cli("export", slab, *words, *COARSE).err
+
+
+def test_an_importer_is_tried_from_its_file(tmp_path):
+    page = (ROOT / "docs" / "writing-an-importer.md").read_text(encoding="utf-8")
+    (tmp_path / "slab.py").write_text(page.split("```python")[1].split('Path("old.txt")')[0])
+    (tmp_path / "old.txt").write_text("SLAB 290")
+    words = ["import", tmp_path / "old.txt", "--format", tmp_path / "slab.py", "-o", tmp_path]
+    assert "--set surface=land|ocean" in refused(*words)
+    written = cli(*words, "--set", "surface=land").out.split()[0]
+    assert set(dephy.read(written).fields["theta"].values.flat) == {290}
 
 
 def test_a_file_may_hold_several_exporters_or_none(slab, tmp_path):
