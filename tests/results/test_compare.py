@@ -277,3 +277,13 @@ def test_a_flux_within_one_percent_of_the_case_is_drawn_close_to_it(undrawn, tmp
     (ax,) = [ax for ax in drawing.figure_of(picture, page).axes if "hfls" in ax.get_ylabel()]
     low, high = ax.get_ylim()
     assert low < 130 < 131.3 < high and (131.3 - 130) / (high - low) < 0.05
+
+
+def test_what_a_case_prescribes_after_the_runs_does_not_stretch_the_axis():
+    hours = np.array([0.0, 10.0])
+    run, guide = (3600 * hours / 10, 10 + hours), (3600 * hours, 10 + 10 * hours)
+    chart = comparing.Chart("Flux", "flux", {"LES": run}, guides=[guide])
+    picture = comparing.Picture("surface", "Surface", "", [chart])
+    page = comparing.Page(title="Runs", runs=[comparing.Participant("LES", "passed", "")])
+    (ax,) = [ax for ax in drawing.figure_of(picture, page).axes if ax.get_ylabel() == "flux"]
+    assert ax.get_ylim() == pytest.approx((10, 20), abs=1)

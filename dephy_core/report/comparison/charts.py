@@ -101,11 +101,12 @@ def _visible(curve: Curve, heights: tuple[float, float] | None) -> Curve:
     return inside, np.interp(inside, points, values)
 
 
-def _draw_lines(ax: Axes, chart: Chart, pens: Pens, unit: float) -> list[Array]:
+def _draw_lines(ax: Axes, chart: Chart, pens: Pens, unit: float, end: float) -> list[Array]:
     """Draw a chart's curves, with `unit` s or m in one of the axis, and return their values."""
     curves = {label: _visible(curve, chart.heights) for label, curve in chart.curves.items()}
     curves = {label: curve for label, curve in curves.items() if curve[0].size}
-    guides = [_visible(curve, chart.heights) for curve in chart.guides]
+    # A case may last longer than its runs, and its later values must not stretch the axis.
+    guides = [_visible(curve, chart.heights or (-np.inf, end)) for curve in chart.guides]
 
     def placed(points: Array, values: Array) -> tuple[Array, Array]:
         return (values, points / unit) if chart.heights else (points / unit, values)
@@ -150,7 +151,7 @@ def chart_panel(chart: Chart, pens: Pens, end: float, time_label: str, width: fl
         else:
             unit = style.height_axis(ax, Layer(*chart.heights))
             ax.set_xlabel(chart.label, **style.AS_TEXT)
-        drawn = _draw_lines(ax, chart, pens, unit)
+        drawn = _draw_lines(ax, chart, pens, unit, end)
         if not drawn:
             ax.text(0.5, 0.5, "no run has it", ha="center", transform=ax.transAxes)
         limits = style.limits([np.where(abs(each) < _ROUNDING_NOISE, 0, each) for each in drawn])
