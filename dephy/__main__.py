@@ -1,6 +1,6 @@
 """`python -m dephy`: the command line."""
 
-from dephy_core.cli.main import main
+from dephy_core.cli.start import start
 
 if __name__ == "__main__":
-    main()
+    start()

@@ -121,4 +121,5 @@ def register(
     runner.__wrapped__ = function  # where pluggy reads the arguments' names
     plugin = ModuleType(f"{name}#{len(manager.get_plugins())}")
     setattr(plugin, name, hookimpl(runner, **options))
+    vars(plugin)["__dir__"] = lambda: [name]  # or pluggy examines each attribute of a module
     manager.register(plugin)

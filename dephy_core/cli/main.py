@@ -1,8 +1,5 @@
 """The `dephy` command: its assembly, and how errors end it."""
 
-import atexit
-import gc
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -113,24 +110,11 @@ def _show_warning(message: Warning | str, category: type[Warning], *details: Any
     warn(message if issubclass(category, DephyWarning) else f"{category.__name__}: {message}")
 
 
-def _tune_the_process() -> None:
-    """Spare a short command work that would gain it nothing."""
-    # Imports make many objects and no garbage, and the system frees everything at the end.
-    gc.set_threshold(200_000, 2, 2)
-    atexit.register(gc.freeze)
-    # Once it has freed one large block, glibc reuses the memory of arrays up to that size. Until
-    # then it asks the system anew for each. These bytes are never touched, so they cost nothing.
-    bytes(2**24)
-    # numpy starts a thread for each core, for large matrix products, which dephy does not have.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     debug = "--debug" in words
     if arguments is None:  # the process is ours
-        _tune_the_process()
         clean_up_on_termination()
     allow_any_encoding()
     try:
