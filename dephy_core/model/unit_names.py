@@ -5,18 +5,17 @@ and docs/drivers/units.md lists where it departs on purpose.
 """
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, TypeAlias
 
 Fraction: TypeAlias = Literal["mass", "moles"]
 
 
-@dataclass(frozen=True)
-class Unit:
+class Unit(NamedTuple):
     """A unit in terms of SI: a value x in it is `factor * x + offset`."""
 
     factor: float = 1.0
-    powers: dict[str, float] = field(default_factory=dict)
+    powers: Mapping[str, float] = {}
     """Of m, kg, s, K, mol and rad. Unlike in SI, an angle has a dimension of its own."""
     offset: float = 0.0
     fraction: Fraction | None = None
@@ -82,7 +81,7 @@ def _tables() -> tuple[dict[str, Unit], dict[str, Unit]]:
         for spellings, unit in _METRIC.items():
             symbol, *names = spellings.split()
             key = " ".join([letter + symbol, *(word + name for name in names)])
-            entries[key] = replace(unit, factor=size * unit.factor)
+            entries[key] = unit._replace(factor=size * unit.factor)
     symbols = {key.split()[0]: unit for key, unit in entries.items()}
     return symbols, {name: unit for key, unit in entries.items() for name in key.split()[1:]}
 

@@ -285,8 +285,8 @@ def create_netcdf(
     ...         file.write("hfss", flux, record)
     >>> folder.cleanup()
     """
-    with _creating(Path(path), sizes or {}, attrs or {}, unlimited, format, prefill) as writer:
-        yield writer
+    with _creating(Path(path), sizes or {}, attrs or {}, unlimited, format, prefill) as target:
+        yield NetcdfWriter(target.dataset, target)
 
 
 def write_classic(container: Container, path: Path, format: str) -> None:
@@ -296,18 +296,24 @@ def write_classic(container: Container, path: Path, format: str) -> None:
     memory = size + 1 if size < _IN_MEMORY_BYTES else None
     # Without prefill, the padding after a text would hold whatever was in memory.
     prefill = any(stored.values.dtype == "S1" for stored in variables.values())
-    with _creating(path, container.sizes, {}, container.unlimited, format, prefill, memory) as file:
+    sizes, unlimited = container.sizes, container.unlimited
+    with (
+        _creating(path, sizes, {}, unlimited, format, prefill, memory) as target,
+        target.calling_library(),
+    ):
+        file, target.declared_bytes = target.dataset, size
         # The library copies the whole header at each change, so the attributes come late.
         for name, stored in variables.items():
-            fill = {"_FillValue": stored.attrs.get("_FillValue")}
-            file.define(name, stored.dims, stored.values.dtype, fill)
-        with file._target.calling_library():
-            for name, stored in variables.items():
-                attrs = {key: value for key, value in stored.attrs.items() if key != "_FillValue"}
-                file._group.variables[name].setncatts(attrs)
-            file._group.setncatts(container.attrs)
+            fill = stored.attrs.get("_FillValue")
+            file.createVariable(name, stored.values.dtype, tuple(stored.dims), fill_value=fill)
         for name, stored in variables.items():
-            file.write(name, stored.values)
+            attrs = {key: value for key, value in stored.attrs.items() if key != "_FillValue"}
+            file.variables[name].setncatts(attrs)
+        file.setncatts(container.attrs)
+        file.set_auto_maskandscale(False)
+        file.set_auto_chartostring(False)
+        for name, stored in variables.items():
+            file.variables[name][...] = np.asarray(stored.values, order="C")
 
 
 @contextmanager
@@ -319,8 +325,8 @@ def _creating(
     format: str,
     prefill: bool,
     memory: int | None = None,
-) -> Iterator[NetcdfWriter]:
-    """Do as `create_netcdf`. With `memory`, the bytes to start with, the file is made in memory."""
+) -> Iterator[_Target]:
+    """Yield a new file, open. With `memory`, the bytes to start with, it is made in memory."""
     target = _Target(path)
     try:
         with target.calling_library():
@@ -334,10 +340,9 @@ def _creating(
                 dataset.set_fill_off()
             if attrs:
                 dataset.setncatts(attrs)
-        writer = NetcdfWriter(dataset, target)
-        for dim, size in sizes.items():
-            writer.dimension(dim, None if dim in unlimited else size)
-        yield writer
+            for dim, size in sizes.items():
+                dataset.createDimension(dim, None if dim in unlimited else size)
+        yield target
         target.close()
     except BaseException:
         target.discard()
