@@ -77,7 +77,12 @@ class Registry:
         with self._loading:
             for label in list(self._waiting):
                 if label in self._waiting and (family is None or family in self._waiting[label]):
-                    self._load(label, self._waiting.pop(label))
+                    families = self._waiting.pop(label)
+                    try:
+                        self._load(label, families)
+                    except KeyboardInterrupt:  # a notebook goes on, and may ask again
+                        self._waiting[label] = families
+                        raise
 
     def _add(self, label: str, functions: dict[str, Any], cases: list[type[Case]]) -> None:
         for name, function in functions.items():

@@ -46,6 +46,16 @@ def test_it_may_derive_from_another_that_waits(install):
     assert issubclass(dephy.get_case("BOMEX/WET"), dephy.get_case("BOMEX"))
 
 
+def test_an_import_that_was_interrupted_is_tried_again(install, monkeypatch):
+    source = "import os\nif 'CTRL_C' in os.environ:\n    raise KeyboardInterrupt\n"
+    install("late", source + module_with("MINE"), families=["MINE"])
+    monkeypatch.setenv("CTRL_C", "1")
+    with pytest.raises(KeyboardInterrupt):
+        dephy.get_case("MINE")
+    monkeypatch.delenv("CTRL_C")
+    assert dephy.get_case("MINE").name == "MINE/REF"
+
+
 def test_threads_wait_for_the_import(install):
     install("late", f"import time\ntime.sleep(0.05)\n{module_with('MINE')}", families=["MINE"])
     dephy.get_case("GABLS1")
