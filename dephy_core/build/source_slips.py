@@ -20,6 +20,8 @@ from dephy_core.hooks import function_of
 class _Slip(NamedTuple):
     line: int
     problem: str
+    owner: str | None
+    """The class or function at the top of the file that it is in, if any."""
 
 
 def _repeated_key(table: ast.Dict) -> ast.expr | None:
@@ -42,69 +44,57 @@ def _hooks_among(statements: list[ast.stmt]) -> list[ast.FunctionDef]:
     return [function for function in functions if function.name in CASE_HOOKS]
 
 
-def _lost_hooks(case: ast.ClassDef) -> Iterator[_Slip]:
-    """Yield a slip for each hook that the class would not have."""
+def _lost_hooks(case: ast.ClassDef) -> Iterator[tuple[int, str]]:
+    """Yield the line and the problem of each hook that the class would not have."""
     seen = set[str]()
     for hook in _hooks_among(case.body):
         if hook.name in seen:
-            problem = f"{hook.name} is defined twice, and Python keeps only the last"
-            yield _Slip(hook.lineno, problem)
+            yield hook.lineno, f"{hook.name} is defined twice, and Python keeps only the last"
         seen.add(hook.name)
         for inner in _hooks_among(hook.body):
             names = (node.id for node in ast.walk(hook) if isinstance(node, ast.Name))
             if inner.name not in names:
-                problem = f"{inner.name} would never run: it is indented in {hook.name}"
-                yield _Slip(inner.lineno, problem)
+                yield inner.lineno, f"{inner.name} would never run: it is indented in {hook.name}"
 
 
 @lru_cache(maxsize=64)
-def _statements(source: str) -> list[ast.stmt]:
+def _scan(source: str) -> tuple[list[_Slip], list[str]]:
+    """Return the slips in a file's text, and the modules that it imports."""
     try:
-        return ast.parse(source).body
+        statements = ast.parse(source).body
     except SyntaxError:  # a notebook's cell need not be plain Python
-        return []
-
-
-@lru_cache(maxsize=1024)
-def _scan(statement: ast.stmt) -> tuple[list[_Slip], list[str]]:
-    """Return the slips in a statement at the top of a file, and the modules that it imports."""
+        return [], []
     slips, modules = [], []
-    for node in ast.walk(statement):
-        if isinstance(node, ast.Dict) and (key := _repeated_key(node)):
-            # Outside the case, a table of words is some other business of the user's script.
-            if hasattr(statement, "name") or not str(getattr(key, "value", "")).isidentifier():
-                text = ast.unparse(key)
-                problem = (
-                    f"the key {text} is in this table twice, and Python keeps only the last."
-                    f" For a jump or a step, write {text}: dephy.Jump(before, after)"
-                )
-                slips.append(_Slip(key.lineno, problem))
-        elif isinstance(node, ast.ClassDef):
-            slips += _lost_hooks(node)
-        elif isinstance(node, ast.Import):
-            modules += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            modules.append(node.module)
+    for statement in statements:
+        owner = getattr(statement, "name", None)
+        for node in ast.walk(statement):
+            if isinstance(node, ast.Dict) and (key := _repeated_key(node)):
+                # Outside the case, a table of words is some other business of the user's script.
+                if owner or not str(getattr(key, "value", "")).isidentifier():
+                    text = ast.unparse(key)
+                    problem = (
+                        f"the key {text} is in this table twice, and Python keeps only the last."
+                        f" For a jump or a step, write {text}: dephy.Jump(before, after)"
+                    )
+                    slips.append(_Slip(key.lineno, problem, owner))
+            elif isinstance(node, ast.ClassDef):
+                slips += [_Slip(line, problem, owner) for line, problem in _lost_hooks(node)]
+            elif isinstance(node, ast.Import):
+                modules += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom) and node.module:
+                modules.append(node.module)
     return slips, modules
 
 
-def _slips_in(filename: str, used: set[str], follow: bool = True) -> Iterator[tuple[str, _Slip]]:
-    """Yield the slips of a file, and of the modules that it imports from its own folder.
-
-    Of the classes and functions at the top of a file, only those that are `used` count.
-    """
+def _slips_in(filename: str, follow: bool = True) -> Iterator[tuple[str, _Slip]]:
+    """Yield those of a file, and of the modules that it imports from its own folder."""
     linecache.checkcache(filename)
-    modules = []
-    for statement in _statements("".join(linecache.getlines(filename))):
-        name = getattr(statement, "name", None)
-        if name is None or name in used:
-            slips, imported = _scan(statement)
-            yield from ((filename, each) for each in slips)
-            modules += imported
+    slips, modules = _scan("".join(linecache.getlines(filename)))
+    yield from ((filename, each) for each in slips)
     for module in modules if follow else ():
         neighbour = Path(filename).parent / f"{module.rpartition('.')[2]}.py"
         if neighbour.is_file():
-            yield from _slips_in(str(neighbour), used, follow=False)
+            yield from _slips_in(str(neighbour), follow=False)
 
 
 def refuse_source_slips(case: type[Case]) -> None:
@@ -117,5 +107,6 @@ def refuse_source_slips(case: type[Case]) -> None:
     names = {each.__qualname__.split(".")[0] for each in [*classes, *functions]}  # type: ignore[attr-defined]
     names.update(name for function in functions for name in function.__code__.co_names)
     for file in filter(None, dict.fromkeys(files)):
-        for filename, slip in _slips_in(file, names):
-            raise DephyError(f"{case.name}: {filename}, line {slip.line}: {slip.problem}")
+        for filename, slip in _slips_in(file):
+            if slip.owner is None or slip.owner in names:
+                raise DephyError(f"{case.name}: {filename}, line {slip.line}: {slip.problem}")

@@ -321,6 +321,15 @@ def test_a_repeated_key_is_refused(parts, neighbour, tmp_path):
     assert "is in this table twice" in message and "dephy.Jump" in message and ", line " in message
 
 
+def test_a_repeated_key_is_found_in_a_module_that_a_second_helper_imports(tmp_path):
+    (tmp_path / "far_tables.py").write_text(f"QT = {TWICE}")
+    helpers = "def qt(): return load()\ndef load():\n    from far_tables import QT\n    return QT"
+    source = CASE_FILE.format(above=helpers, inside="", table="qt()")
+    (tmp_path / "mine.py").write_text(source.replace("from tables import *", ""))
+    message = refused("build", f"{tmp_path}/mine.py:MINE", "-o", tmp_path)
+    assert "far_tables.py, line 1" in message and "is in this table twice" in message
+
+
 def test_a_repeated_key_in_another_case_stops_only_that(tmp_path):
     source = CASE_FILE.format(above="pens = {'a': 1, 'a': 2}", inside="", table=TWICE)
     (tmp_path / "mine.py").write_text(source.replace("from tables import *", ""))
