@@ -10,13 +10,12 @@ from dephy_core.errors import DephyError, error_prefix
 from dephy_core.io.atomic import PathLike
 from dephy_core.io.netcdf.library import opened, require_netcdf
 from dephy_core.io.netcdf.reading import attributes_of, stored_values
-from dephy_core.io.netcdf.writing import create_netcdf, write_classic
+from dephy_core.io.netcdf.writing import write_whole
 from dephy_core.model.container import Container, Stored
 from dephy_core.model.field import MAX_VALUES
 from dephy_core.model.missing import decode_values, decoded_attributes
 
 MAX_FILE_VALUES = 60 * MAX_VALUES
-_CLASSIC_BYTES = 2**31 - 2**24  # offsets are signed 32-bit, and the header needs room
 
 
 def load(path: PathLike) -> Container:
@@ -131,24 +130,4 @@ def save(container: Container, path: PathLike, *, compress: bool = False) -> Non
         classic = _classic_variable(name, stored)
         variables[name] = Stored(classic.dims, classic.values, _classic_attributes(stored.attrs))
     whole = Container(variables, _classic_attributes(container.attrs), container.unlimited)
-    if compress:
-        _save_compressed(whole, path)
-    else:
-        is_large = sum(stored.values.nbytes for stored in variables.values()) > _CLASSIC_BYTES
-        write_classic(whole, Path(path), "NETCDF3_64BIT_OFFSET" if is_large else "NETCDF3_CLASSIC")
-
-
-def _save_compressed(whole: Container, path: PathLike) -> None:
-    with create_netcdf(
-        path,
-        whole.sizes,
-        whole.attrs,
-        unlimited=whole.unlimited,
-        format="NETCDF4_CLASSIC",
-        prefill=False,
-    ) as file:
-        for name, stored in whole.variables.items():
-            is_profile = stored.values.ndim > 1
-            file.define(name, stored.dims, stored.values.dtype, stored.attrs, compress=is_profile)
-        for name, stored in whole.variables.items():
-            file.write(name, stored.values)
+    write_whole(whole, Path(path), compress)

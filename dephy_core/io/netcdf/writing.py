@@ -20,6 +20,7 @@ from dephy_core.model.container import Container
 
 _CHUNK_CACHE_BYTES = 1  # each value is written once; 0 would mean the default, 64 MB a variable
 _PROBE_BYTES = 2**22
+_CLASSIC_BYTES = 2**31 - 2**24  # offsets are signed 32-bit, and the header needs room
 _IN_MEMORY_BYTES = 2**24  # a smaller NETCDF3 file is made twice as fast in memory
 
 
@@ -289,13 +290,16 @@ def create_netcdf(
         yield NetcdfWriter(target.dataset, target)
 
 
-def write_classic(container: Container, path: Path, format: str) -> None:
-    """Write a whole NETCDF3 file, whose types that format has, as fast as the library can."""
+def write_whole(container: Container, path: Path, compress: bool) -> None:
+    """Write a container that has only NETCDF3's types. With `compress`, the file is netCDF-4."""
     variables = container.variables
     size = sum(stored.values.nbytes for stored in variables.values())
-    memory = size + 1 if size < _IN_MEMORY_BYTES else None
-    # Without prefill, the padding after a text would hold whatever was in memory.
-    prefill = any(stored.values.dtype == "S1" for stored in variables.values())
+    format, memory, prefill = "NETCDF4_CLASSIC", None, False
+    if not compress:
+        format = "NETCDF3_64BIT_OFFSET" if size > _CLASSIC_BYTES else "NETCDF3_CLASSIC"
+        memory = size + 1 if size < _IN_MEMORY_BYTES else None
+        # Without prefill, the padding after a text would hold whatever was in memory.
+        prefill = any(stored.values.dtype == "S1" for stored in variables.values())
     sizes, unlimited = container.sizes, container.unlimited
     with (
         _creating(path, sizes, {}, unlimited, format, prefill, memory) as target,
@@ -304,8 +308,14 @@ def write_classic(container: Container, path: Path, format: str) -> None:
         file, target.declared_bytes = target.dataset, size
         # The library copies the whole header at each change, so the attributes come late.
         for name, stored in variables.items():
-            fill = stored.attrs.get("_FillValue")
-            file.createVariable(name, stored.values.dtype, tuple(stored.dims), fill_value=fill)
+            file.createVariable(
+                name,
+                stored.values.dtype,
+                tuple(stored.dims),
+                fill_value=stored.attrs.get("_FillValue"),
+                zlib=compress and stored.values.ndim > 1,
+                complevel=1,
+            )
         for name, stored in variables.items():
             attrs = {key: value for key, value in stored.attrs.items() if key != "_FillValue"}
             file.variables[name].setncatts(attrs)
