@@ -12,6 +12,9 @@ from dephy_core.exchange.sizes import size_of
 from dephy_core.exchange.substitutes import APPROXIMATIONS, FOR_ALLOWED_LOSSES, Proposal
 from dephy_core.model.drivers import Definition, Driver
 
+OUTCOME_OPENINGS = ("with --allow, ", "if that is allowed, ")
+"""The words with which a verdict begins to say what the model gets if its loss is allowed."""
+
 
 def _declared(exporter: Exporter, name: str, driver: Driver) -> Support:
     if name in exporter.exact:
@@ -142,7 +145,7 @@ class _Search:
         for each in verdicts:
             outcome = outcomes[each.feature] and f"with --allow, {outcomes[each.feature]}"
             # The exporter may say itself what the model gets.
-            if "with --allow, " in each.text or "if that is allowed, " in each.text:
+            if any(words in each.text for words in OUTCOME_OPENINGS):
                 outcome = ""
             self.lost[each.feature] = replace(
                 each, text=_joined(each.text, outcome, sizes[each.feature])

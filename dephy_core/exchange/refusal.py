@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection, Sequence
 
 from dephy_core.errors import Cause, DephyError, Message, suggest
-from dephy_core.exchange.assessment import describe, describe_feature
+from dephy_core.exchange.assessment import OUTCOME_OPENINGS, describe, describe_feature
 from dephy_core.exchange.exporter import Exporter, Support
 from dephy_core.exchange.features import FEATURES
 
-_OUTCOME = re.compile("; (?:with --allow|if that is allowed), ")
+_OUTCOME = re.compile("|".join(f"; {words}" for words in OUTCOME_OPENINGS))
 _COMMON_NAMES = (
     "calendar",
     "column-top",

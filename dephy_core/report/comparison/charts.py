@@ -90,14 +90,14 @@ class Pens:
         return key
 
 
-def _visible(curve: Curve, heights: tuple[float, float] | None) -> Curve:
-    """Return a series whole, and the part of a profile that lies in a range of heights."""
+def _visible(curve: Curve, span: tuple[float, float] | None) -> Curve:
+    """Return the part of a curve within a span of heights or of times, or else all of it."""
     points, values = (np.asarray(each, dtype=float) for each in curve)
     values = np.where(np.isfinite(values), values, np.nan)
-    if heights is None:
+    if span is None:
         return points, values
-    ends = [end for end in heights if points[0] < end < points[-1]]
-    inside = np.union1d(points[(points >= heights[0]) & (points <= heights[1])], ends)
+    ends = [end for end in span if points[0] < end < points[-1]]
+    inside = np.union1d(points[(points >= span[0]) & (points <= span[1])], ends)
     return inside, np.interp(inside, points, values)
 
 
